@@ -1,0 +1,1 @@
+"""Holiday dates, and the monthly regressors made from them."""

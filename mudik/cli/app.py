@@ -1,0 +1,50 @@
+"""The list of commands, and how a failure reaches the user."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from mudik.cli.terminal import say
+from mudik.errors import MudikError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"mudik {version('mudik')}")
+        raise typer.Exit
+
+
+@app.callback(epilog="Example: mudik forecast passengers.xlsx --series 'Tanjung Priok'")
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Forecast monthly series that Eid al-Fitr and other moving holidays disturb."""
+
+
+def main() -> None:
+    """Exit with 0 on success, 1 when some work failed, 2 on bad input and 130 on Ctrl-C."""
+    # The matrices are small: more BLAS threads only compete with each other and with --jobs.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    try:
+        app(prog_name="mudik")
+    except MudikError as error:
+        say(f"Error: {error}", style="red")
+        sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        say(f"Error: {place}{error.strerror or error}.", style="red")
+        sys.exit(2)

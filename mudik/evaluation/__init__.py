@@ -1,0 +1,1 @@
+"""Errors on months that a model has not seen."""

@@ -1,0 +1,1 @@
+"""The stages that turn a series into a fitted model."""

@@ -1,0 +1,1 @@
+"""Configuration, publishing, forecast history and monitoring."""

@@ -1,0 +1,1 @@
+"""Files and the BPS WebAPI, read into series."""

@@ -1,0 +1,21 @@
+import os
+from pathlib import Path
+
+import pytest
+
+for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+    os.environ.setdefault(name, "1")
+for name in ("BPS_API_KEY", "MLFLOW_TRACKING_URI", "MUDIK_HOME", "PREFECT_API_URL"):
+    os.environ.pop(name, None)
+# A test that forgets its own server must fail on loopback rather than call BPS.
+os.environ["BPS_API_URL"] = "http://127.0.0.1:9"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of other people's data, which lies beside the checkout and is not distributed."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "series").is_dir():
+        reason = "needs the real data in ../shared, which is not part of the project"
+        (pytest.fail if os.environ.get("MUDIK_REQUIRE_ALL") else pytest.skip)(reason)
+    return folder
