@@ -1,0 +1,73 @@
+"""The argument and options of every command that reads a source."""
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from mudik.sources import ReadOptions
+
+Sources = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="SOURCE...",
+        help="Files, folders or globs; - for standard input; bps:69, bps:DOMAIN/VAR or the link "
+        "of a BPS table; or example, a simulated series.",
+        show_default=False,
+    ),
+]
+
+
+def _option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(
+        name, metavar=metavar, help=text, show_default=False, rich_help_panel="Reading the source"
+    )
+
+
+@dataclass(frozen=True)
+class SourceOptions:
+    series: Annotated[
+        list[str] | None,
+        _option("--series", "NAME", "Take this series; repeat for more. Default: all of them."),
+    ] = None
+    until: Annotated[
+        str | None, _option("--until", "YYYY-MM", "Ignore the months after this one.")
+    ] = None
+    sheet: Annotated[
+        str | None,
+        _option("--sheet", "NAME", "The sheet of a workbook to read, or all to join them."),
+    ] = None
+    decimal: Annotated[
+        str | None,
+        _option("--decimal", "point|comma", "The decimal mark, if 1.234 can be read both ways."),
+    ] = None
+    date_order: Annotated[
+        str | None,
+        _option("--date-order", "dmy|mdy|ymd", "The order of a date such as 01/02/2024."),
+    ] = None
+    year: Annotated[
+        int | None,
+        _option("--year", "YYYY", "The year of the first month, if the file gives none."),
+    ] = None
+    shift: Annotated[
+        int,
+        _option("--shift", "N", "Move the months: -1 for figures dated by their release."),
+    ] = 0
+    duplicates: Annotated[
+        str | None,
+        _option("--duplicates", "first|last|sum|mean", "What to do if a month has two values."),
+    ] = None
+    aggregate: Annotated[
+        str | None,
+        _option("--aggregate", "sum|mean|last", "Turn daily or weekly rows into months."),
+    ] = None
+    text_encoding: Annotated[
+        str | None,
+        _option("--text-encoding", "NAME", "The encoding of a text file, such as cp1252."),
+    ] = None
+
+    def to_options(self) -> "ReadOptions":
+        from mudik.sources import ReadOptions
+
+        return ReadOptions(**asdict(self) | {"series": tuple(self.series or ())})
