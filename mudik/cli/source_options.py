@@ -44,7 +44,7 @@ class SourceOptions:
     ] = None
     date_order: Annotated[
         str | None,
-        _option("--date-order", "dmy|mdy|ymd", "The order of a date such as 01/02/2024."),
+        _option("--date-order", "dmy|mdy|ymd|ydm", "The order of a date such as 01/02/2024."),
     ] = None
     year: Annotated[
         int | None,
@@ -70,4 +70,5 @@ class SourceOptions:
     def to_options(self) -> "ReadOptions":
         from mudik.sources import ReadOptions
 
-        return ReadOptions(**asdict(self) | {"series": tuple(self.series or ())})
+        given: dict[str, Any] = asdict(self) | {"series": tuple(self.series or ())}
+        return ReadOptions(**given)

@@ -8,7 +8,7 @@ from mudik.errors import MudikError
 from mudik.months import FIRST_YEAR, LAST_YEAR, parse_month
 
 Decimal = Literal["point", "comma"]
-DateOrder = Literal["dmy", "mdy", "ymd"]
+DateOrder = Literal["dmy", "mdy", "ymd", "ydm"]
 Duplicates = Literal["first", "last", "sum", "mean"]
 Aggregate = Literal["sum", "mean", "last"]
 

@@ -1,42 +1,130 @@
 """From sources to series."""
 
 import os
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from mudik.errors import MudikError
-from mudik.months import parse_month
+from mudik.months import format_month
+from mudik.notes import Note
 from mudik.series import Series
+from mudik.sources import limits, words
+from mudik.sources.bps_address import Address, parse_address
+from mudik.sources.bps_reply import TableYear, observe
+from mudik.sources.checks import check_monthly
+from mudik.sources.files import STDIN, find_files, read_file
+from mudik.sources.joining import join
+from mudik.sources.observations import Observations
 from mudik.sources.options import ReadOptions
+from mudik.sources.selection import Gathered, gather, select
+
+EXAMPLE = "example"
+_DEFAULTS = ReadOptions()
 
 
 def read_series(
     sources: Sequence[str | os.PathLike[str]],
-    options: ReadOptions = ReadOptions(),  # noqa: B008
+    options: ReadOptions = _DEFAULTS,
     cache: Path | None = None,
 ) -> list[Series]:
-    """Read long and one-series CSV files."""
-    import pandas as pd
+    """Read files and BPS tables, joining the series that share a name.
 
-    found = []
-    for source in map(Path, sources):
-        if str(source) == "example" and not source.exists():
-            from mudik.sources.example import example_series
+    A fault in a chosen series raises MudikError; a fault in the values of another series does
+    not. Series without values are left out, and named in a note on the first series returned.
+    `cache` is a folder for finished BPS years. An outage raises SourceUnavailable.
+    """
+    if isinstance(sources, str | os.PathLike):
+        sources = [sources]
+    if not sources:
+        raise MudikError("give at least one source: a file, a folder, or a table such as bps:69.")
+    try:
+        found = _observe_all([os.fspath(source) for source in sources], options, cache)
+    except OSError as error:
+        raise MudikError(f"{error.filename or 'the source'}: {error.strerror}.") from None
+    origins = list(dict.fromkeys(part.origin for part in found))
+    origin = origins[0] if len(origins) == 1 else "the source"
+    gathered = gather(found)
+    if options.series:
+        gathered = select(gathered, options.series, origin)
+    return _join_all(gathered, options, origin)
 
-            found.append(example_series())
-            continue
-        table = pd.read_csv(source, float_precision="round_trip").dropna()
-        if "unique_id" not in table:
-            table.insert(0, "unique_id", source.stem)
-        for name, rows in table.groupby("unique_id", sort=False):
-            months = np.array([parse_month(text[:7]) for text in rows.iloc[:, 1]])
-            values = np.full(months.max() - months.min() + 1, np.nan)
-            values[months - months.min()] = rows.iloc[:, 2]
-            found.append(Series(str(name), int(months.min()), values, source.name))
-    wanted = {name.casefold() for name in options.series}
-    found = [series for series in found if not wanted or series.name.casefold() in wanted]
+
+def _observe_all(
+    sources: list[str], options: ReadOptions, cache: Path | None
+) -> list[Observations]:
+    targets = list(dict.fromkeys(target for source in sources for target in _resolve(source)))
+    names = Counter(target.name for target in targets if isinstance(target, Path))
+    found: list[Observations] = []
+    replies: dict[str, list[TableYear]] = {}
+    for target in targets:
+        if isinstance(target, Address):
+            from mudik.sources.bps import read_table
+
+            found += read_table(target, cache)
+        elif target == EXAMPLE:
+            found.append(_example())
+        else:
+            path = target if isinstance(target, Path) else None
+            name = (
+                "standard input" if not path else path.name if names[path.name] == 1 else str(path)
+            )
+            parts, years = read_file(path, os.fsencode(name).decode(errors="replace"), options)
+            found += parts
+            for year in years:
+                replies.setdefault(year.table, []).append(year)
+    return found + [part for years in replies.values() for part in observe(years)]
+
+
+def _resolve(source: str) -> Iterator[Address | Path | str]:
+    if source == STDIN or (source == EXAMPLE and not Path(source).is_file()):
+        yield source
+    elif not os.path.exists(source) and (address := parse_address(source)):  # noqa: PTH110
+        yield address
+    else:
+        yield from find_files(source)
+
+
+def _example() -> Observations:
+    from mudik.sources.example import example_series
+
+    series = example_series()
+    return Observations(
+        series.name,
+        series.months,
+        np.zeros(len(series), np.int64),
+        series.values,
+        series.source,
+        place=lambda index: EXAMPLE,
+        unit=series.unit,
+        notes=series.notes,
+    )
+
+
+def _join_all(gathered: Gathered, options: ReadOptions, origin: str) -> list[Series]:
+    found, empty, months = [], [], 0
+    for name, parts in gathered.items():
+        if series := join(name, parts, options):
+            found.append(series)
+            months += len(series)
+            limits.check_cells(months, f"{origin}, with its missing months,")
+        else:
+            empty.append(name)
+    en, id_ = (f" up to {options.until}", f" hingga {options.until}") if options.until else ("", "")
     if not found:
-        raise MudikError("no series matches --series.")
-    return [s.until(parse_month(options.until)) for s in found] if options.until else found
+        starts = [p.months.min() for parts in gathered.values() for p in parts if len(p.months)]
+        first = f"; the first is in {format_month(min(starts) + options.shift)}" if starts else ""
+        which = f" for {words.listed(empty)}" if empty else ""
+        raise MudikError(f"{origin} has no values{which}{en}{first}.")
+    check_monthly(found)
+    if empty:
+        note = Note(
+            "left_out",
+            f"Other series have no values{en} and were left out: {words.listed(empty)}.",
+            f"Deret lain tidak memiliki nilai{id_} dan tidak dipakai: {words.listed(empty)}.",
+        )
+        found[0] = replace(found[0], notes=(*found[0].notes, note))
+    return found

@@ -1,0 +1,274 @@
+"""Finding the months: the one mechanism behind every layout.
+
+The axis is the row or column that holds the most distinct months. The grid is turned so that
+it runs downwards, and a sheet with tables side by side is cut into one panel for each axis.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mudik.arrays import Ints, Mask
+from mudik.errors import MudikError
+from mudik.months import month_of
+from mudik.notes import Note
+from mudik.sources import words
+from mudik.sources.cells import BLANK, DATE, MISSING, NUMBER, TEXT
+from mudik.sources.dates import Date, number_as_date, settle
+from mudik.sources.grid import Grid
+from mudik.sources.options import ReadOptions
+
+_NUMERIC_SEARCH = 60  # Months written as plain numbers are sought in this many rows and columns.
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A column that may hold the months. `reader` is set if they are written as numbers."""
+
+    column: int
+    rows: Ints
+    heading: str
+    distinct: int
+    reader: Callable[[str], Date | None] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """A grid with one axis. For each row, `dates` has year, month and day; 0 where unknown.
+    `others` are further columns of dates, which hold no series."""
+
+    grid: Grid
+    axis: int
+    heading: str
+    dates: Ints
+    others: frozenset[int]
+    notes: tuple[Note, ...]
+
+
+def find_panels(grid: Grid, options: ReadOptions) -> list[Panel]:
+    """The tables in a grid, turned so that their months run downwards."""
+    views = [grid, grid.turn()]
+    found = [_written_axes(view) + list(_numeric_axes(view, headed=True)) for view in views]
+    if max(map(_strength, found)) < (3, 0):
+        for view, axes in zip(views, found, strict=True):
+            axes += _numeric_axes(view, headed=False)
+    (view, axes), _ = sorted(
+        zip(views, found, strict=True), key=lambda pair: _strength(pair[1]), reverse=True
+    )
+    if _strength(axes) == (1, 1) and _values_lie_below(grid, axes[0]) and not view.turned:
+        view, axes = views[1], found[1]
+    return [_panel(part, group, options) for part, group in _cut(view, axes)] if axes else []
+
+
+def _strength(axes: list[Candidate]) -> tuple[int, int]:
+    return max(((axis.distinct, len(axis.rows)) for axis in axes), default=(0, 0))
+
+
+def _values_lie_below(grid: Grid, axis: Candidate) -> bool:
+    row = axis.rows[0]
+    return NUMBER in grid.kinds[row + 1 :, axis.column] and NUMBER not in grid.kinds[row]
+
+
+def _heading(grid: Grid, column: int, first_row: int) -> str:
+    above = np.flatnonzero(grid.kinds[:first_row, column] == TEXT)
+    return grid.text(above[-1], column) if len(above) else ""
+
+
+def _written_axes(grid: Grid) -> list[Candidate]:
+    is_date = grid.kinds == DATE
+    counts = is_date.sum(axis=0)
+    columns = np.flatnonzero(counts >= min(max(counts.max(initial=0), 1), 2))
+    if len(columns) > 4 * counts.max(initial=0) and (is_date.sum(axis=1) >= len(columns) / 2).any():
+        return []  # These columns only cross an axis that runs the other way.
+    has_value = ((grid.kinds == NUMBER) | (grid.kinds == MISSING)).any(axis=1)
+    found = []
+    for column in columns.tolist():
+        rows = _beside_values(is_date[:, column], has_value)
+        if len(rows):
+            heading = _heading(grid, column, rows[0])
+            if words.fold(heading) != "unique_id":
+                found.append(
+                    Candidate(column, rows, heading, len(grid.labels(rows, column)[1]) - 1)
+                )
+    return found
+
+
+def _beside_values(is_date: Mask, has_value: Mask) -> Ints:
+    """The rows with a date, less those that stand apart in a title or a signature."""
+    run = np.cumsum(~is_date)
+    live = np.bincount(run, is_date & has_value) > 0
+    return np.flatnonzero(is_date & live[run])
+
+
+def _month_number(text: str) -> Date | None:
+    match = re.fullmatch(r"(0?[1-9]|1[0-2])([.,]0+)?", text)
+    return Date(0, int(match[1])) if match else None
+
+
+def _numeric_axes(grid: Grid, headed: bool) -> Iterator[Candidate]:
+    """Columns of month numbers or date numbers: under a heading that says so, or else in an
+    order that values would hardly have."""
+    for column in range(min(grid.width, _NUMERIC_SEARCH)):
+        rows = np.flatnonzero(grid.kinds[:, column] == NUMBER)
+        if not len(rows):
+            continue
+        heading = _heading(grid, column, rows[0])
+        readers: list[Callable[[str], Date | None]] = []
+        if not headed or words.means(heading, words.DATE | words.YEAR | words.RELEASE):
+            readers += [] if words.means(heading, words.YEAR) and headed else [number_as_date]
+        not_months = words.ROW_NUMBER | words.DAY | words.QUARTER
+        if words.means(heading, words.MONTH) if headed else not words.means(heading, not_months):
+            readers.append(_month_number)
+        for reader in readers:
+            sample = [reader(grid.text(row, column)) for row in rows[:_NUMERIC_SEARCH]]
+            if sample.count(None) > len(sample) / 4:
+                continue
+            ids, texts = grid.labels(rows, column)
+            dates = [reader(text) for text in texts]
+            known = [date for date in dates if date]
+            if headed or (len(known) == len(texts) - 1 and _are_consecutive(known, ids)):
+                is_date = np.array([date is not None for date in dates])
+                yield Candidate(column, rows[is_date[ids]], heading, len(known), reader)
+
+
+def _are_consecutive(dates: list[Date], ids: Ints) -> bool:
+    months = {month_of(date.year, date.month) for date in dates}
+    if not dates[0].year:
+        steps = np.diff(np.array([date.month for date in dates])[ids - 1]) % 12
+        return len(months) == 12 and max(np.mean(steps == 1), np.mean(steps == 11)) > 0.8
+    on_one_day = len({min(date.day, 28) for date in dates}) == 1
+    return on_one_day and len(months) >= max(3, 0.7 * (max(months) - min(months)))
+
+
+def holds_values(grid: Grid, rows: Ints) -> Mask:
+    """Which columns hold numbers on these rows, rather than text or a few years."""
+    codes, kinds = grid.codes[rows], grid.kinds[rows]
+    numbers, missing = (kinds == NUMBER).sum(axis=0), (kinds == MISSING).sum(axis=0)
+    texts = (kinds >= TEXT).sum(axis=0)
+    mask: Mask = (numbers + missing > 0) & (numbers + missing * (numbers > 0) >= texts)
+    only_years = (grid.lexicon.year[codes] > 0).sum(axis=0) == (kinds != BLANK).sum(axis=0)
+    for column in np.flatnonzero(mask & only_years):
+        years = np.unique(grid.lexicon.year[codes[:, column]])
+        mask[column] = 2 * np.count_nonzero(years) > len(rows)
+    return mask
+
+
+def _cut(grid: Grid, axes: list[Candidate]) -> Iterator[tuple[Grid, list[Candidate]]]:
+    """Cut the grid before each axis that has values of its own."""
+    main = max(axes, key=lambda axis: (axis.distinct, len(axis.rows)))
+    by_column = {axis.column: axis for axis in reversed(axes) if axis is main or _solid(grid, axis)}
+    first, *later = (by_column[column] for column in sorted(by_column))
+    start, group = 0, [first]
+    for axis, stop in zip(later, [*(a.column for a in later[1:]), grid.width], strict=False):
+        last = group[-1]
+        before = holds_values(grid.between(last.column + 1, axis.column), last.rows)
+        after = holds_values(grid.between(axis.column + 1, stop), axis.rows)
+        if before.any() and after.any():
+            edge = _edge(grid, last.column + 1 + np.flatnonzero(before), axis)
+            is_apart = grid.columns[axis.column] - grid.columns[edge - 1] > axis.column - edge + 1
+            if grid.turned or is_apart or words.tokens(axis.heading) == words.tokens(last.heading):
+                yield (
+                    grid.between(start, edge),
+                    [replace(a, column=a.column - start) for a in group],
+                )
+                start, group = edge, []
+        group.append(axis)
+    yield grid.between(start, grid.width), [replace(a, column=a.column - start) for a in group]
+
+
+def _solid(grid: Grid, axis: Candidate) -> bool:
+    stretch = grid.kinds[axis.rows[0] : axis.rows[-1] + 1, axis.column]
+    return bool(2 * len(axis.rows) > np.count_nonzero(stretch))
+
+
+def _edge(grid: Grid, value_columns: Ints, axis: Candidate) -> int:
+    """Where the table of `axis` starts: after the last values of the table before it."""
+    for column in value_columns[::-1].tolist():
+        if not words.means(_heading(grid, column, axis.rows[0]), words.ROW_NUMBER | words.YEAR):
+            return int(column) + 1
+    return int(value_columns[0])
+
+
+def _panel(grid: Grid, group: list[Candidate], options: ReadOptions) -> Panel:
+    """Choose among a table's columns of dates: by heading, then by the number of months."""
+    most_rows = max(len(axis.rows) for axis in group)
+    most_distinct = max(axis.distinct for axis in group)
+    chosen, *rest = sorted(
+        (axis for axis in group if 2 * len(axis.rows) > most_rows),
+        key=lambda axis: (
+            axis.distinct < min(most_distinct, 2),
+            not words.means(axis.heading, words.PERIOD),
+            -axis.distinct,
+        ),
+    )
+    dates, notes = _dates(grid, chosen, options), []
+    for axis in rest:
+        try:
+            other = _dates(grid, axis, options)
+        except MudikError:
+            continue  # Only the dates that are used must be readable.
+        both = (dates[:, :2] > 0) & (other[:, :2] > 0)
+        differing = np.flatnonzero((both & (dates[:, :2] != other[:, :2])).any(axis=1))
+        if not len(differing) and np.count_nonzero(other) > np.count_nonzero(dates):
+            chosen, dates = axis, np.where(other > 0, other, dates)
+        elif len(differing) and axis.distinct > 1:
+            notes.append(disagreement(grid, differing[0], chosen.column, axis.column))
+    others = frozenset(axis.column for axis in group)
+    notes += _doubts(grid, chosen, options)
+    return Panel(grid, chosen.column, chosen.heading, dates, others, tuple(notes))
+
+
+def _dates(grid: Grid, axis: Candidate, options: ReadOptions) -> Ints:
+    ids, texts = grid.labels(axis.rows, axis.column)
+
+    def place(index: int) -> str:
+        return grid.place(axis.rows[np.argmax(ids == index + 1)], axis.column)
+
+    if axis.reader:
+        read = [axis.reader(text) for text in texts[1:]]
+    else:
+        read = list(settle(texts[1:], options.date_order, place))
+    dates = np.zeros((grid.height, 3), np.int64)
+    dates[axis.rows] = np.array([(0, 0, 0), *read])[ids]
+    years = dates[axis.rows, 0]
+    if not axis.reader and years.all():  # A date cell that lost its format shows as a number.
+        for row in np.flatnonzero(grid.kinds[:, axis.column] == NUMBER).tolist():
+            date = number_as_date(grid.text(row, axis.column))
+            if date and years.min() - 1 <= date.year <= years.max() + 1:
+                dates[row] = date
+    return dates
+
+
+def disagreement(grid: Grid, row: int, used: int, other: int) -> Note:
+    one, two = (f"{grid.cell(row, c)} ({words.quoted(grid.text(row, c))})" for c in (used, other))
+    return Note(
+        "dates_disagree",
+        f"In {grid.origin}, cells {one} and {two} disagree about the date; the first was used.",
+        f"Di {grid.origin}, tanggal pada sel {one} dan {two} berbeda; yang pertama dipakai.",
+    )
+
+
+def _doubts(grid: Grid, axis: Candidate, options: ReadOptions) -> Iterator[Note]:
+    """Signs that the dates are a month off."""
+    if options.shift:
+        return
+    if words.mentions(axis.heading, words.RELEASE):
+        heading = words.quoted(axis.heading)
+        yield Note(
+            "release_dates",
+            f"The dates are headed {heading}. If they are release dates, each figure describes an "
+            "earlier month: give --shift -1.",
+            f"Kolom tanggal berjudul {heading}. Jika itu tanggal rilis, setiap angka "
+            "menggambarkan bulan sebelumnya: gunakan --shift -1.",
+        )
+    first = grid.text(axis.rows[0], axis.column)
+    if re.search(r"-(2[89]|3[01])[T ]1[5-7]:00:00(\.0+)?( ?UTC|Z|\+00(:?00)?)?$", first):
+        yield Note(
+            "utc_dates",
+            f"{first} in UTC is the first of the next month in Indonesia. If that month is meant, "
+            "give --shift 1.",
+            f"{first} dalam UTC adalah tanggal 1 bulan berikutnya di Indonesia. Jika bulan itu "
+            "yang dimaksud, gunakan --shift 1.",
+        )

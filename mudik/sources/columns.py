@@ -1,0 +1,143 @@
+"""What each column of a table is for: values, labels, years or days."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mudik.arrays import Floats
+from mudik.errors import MudikError
+from mudik.sources import words
+from mudik.sources.cells import BLANK, MISSING, NUMBER, TEXT
+from mudik.sources.tables import Table, counts_up
+
+
+@dataclass
+class Roles:
+    """Columns by their use. `empty` ones have a heading and nothing under it."""
+
+    values: list[int] = field(default_factory=list)
+    labels: list[int] = field(default_factory=list)
+    years: list[int] = field(default_factory=list)
+    days: list[int] = field(default_factory=list)
+    empty: list[int] = field(default_factory=list)
+
+
+def find_roles(table: Table) -> Roles:
+    grid, roles = table.grid, Roles()
+    kinds = grid.kinds[table.rows]
+    numbers, missing = (kinds == NUMBER).sum(axis=0), (kinds == MISSING).sum(axis=0)
+    filled = (kinds != BLANK).sum(axis=0)
+    years = (grid.lexicon.year[grid.codes[table.rows]] > 0).sum(axis=0)
+    values_follow = bool(numbers[table.panel.axis + 1 :].any())
+    for column, heading in enumerate(table.headings):
+        texts = filled[column] - numbers[column] - missing[column]
+        is_above = grid.turned and column < table.panel.axis and values_follow
+        if column in table.panel.others:
+            continue
+        if not filled[column]:
+            roles.empty.append(column)
+        elif _holds_years(table, column, years[column] / filled[column], is_above):
+            roles.years.append(column)
+        elif is_above:
+            roles.labels += [column] if texts else []
+        elif grid.turned:
+            _sort_row(table, column, roles, has_number=numbers[column] > 0, has_text=texts > 0)
+        elif texts > numbers[column] or words.fold(heading) == "unique_id":
+            roles.labels.append(column)
+        else:
+            _sort_numbers(table, column, roles)
+    _check_fields(table)
+    return roles
+
+
+def _whole(table: Table, column: int) -> Floats:
+    """The column's filled cells as whole numbers, with NaN for any other."""
+    codes = table.grid.codes[table.rows, column]
+    whole: Floats = table.grid.lexicon.whole[codes[table.grid.lexicon.kind[codes] != BLANK]]
+    return whole
+
+
+def _holds_years(table: Table, column: int, share: float, is_above: bool) -> bool:
+    heading = table.headings[column]
+    if words.means(heading, words.YEAR):
+        return share > 0 or bool(np.isfinite(_whole(table, column)).all())
+    if share < 0.5 or is_above:
+        return share >= 0.5
+    grid = table.grid
+    years = grid.lexicon.year[grid.codes[table.rows, column]]
+    is_headed = any(grid.kinds[row, column] != BLANK for row in table.header)
+    if table.dates[:, 0].all():
+        is_same = np.array_equal(years[years > 0], table.dates[years > 0, 0])
+        return share == 1 and (words.mentions(heading, words.YEAR) or (is_same and len(years) > 2))
+    repeats = 2 * len(np.unique(years[years > 0])) <= len(years)
+    if is_headed and (not heading or not years.all()):
+        return False  # The values of one year in a grid, or the only values of a series.
+    return repeats and share > 0.8
+
+
+def _sort_row(table: Table, column: int, roles: Roles, has_number: bool, has_text: bool) -> None:
+    """In a table with its months across, labels stand right under the months or not at all."""
+    if counts_up(table.grid, table.grid.codes[:, column]) and not roles.values:
+        return
+    if has_number or not has_text:
+        roles.values.append(column)
+    elif not roles.values:
+        roles.labels.append(column)
+    elif table.headings[column] and table.grid.kinds[table.rows, column].all():
+        roles.values.append(column)  # No footnote fills a whole row: its cells will be refused.
+
+
+def _sort_numbers(table: Table, column: int, roles: Roles) -> None:
+    """A column of numbers holds a series, unless both heading and content say otherwise."""
+    heading, whole = table.headings[column], _whole(table, column)
+    is_whole = bool(np.isfinite(whole).all())
+    if words.means(heading, words.ROW_NUMBER) or heading == "#":
+        return
+    if is_whole and words.means(heading, words.QUARTER) and whole.max() <= 4:
+        return
+    if is_whole and words.means(heading, words.DAY) and whole.max() <= 53:
+        roles.days.append(column)
+        return
+    is_unheaded_first = not heading and column < table.panel.axis
+    if is_whole and (words.means(heading, words.COUNTER) or is_unheaded_first):
+        is_unique = len(np.unique(whole)) == len(whole) > 1
+        counts = whole.min() in (0, 1) and whole.max() - whole.min() == len(whole) - 1
+        if is_unique and (counts or re.fullmatch(r"id|unnamed.*", heading, re.IGNORECASE)):
+            return
+    if words.mentions(heading, words.CODE) and 2 * len(np.unique(whole)) <= len(whole):
+        roles.labels.append(column)
+    else:
+        roles.values.append(column)
+
+
+def _check_fields(table: Table) -> None:
+    """Refuse a line with more fields than the header, as an unquoted `12,5` makes."""
+    grid = table.grid
+    if grid.fields is None or not table.header:
+        return
+    if grid.turned:
+        most = grid.fields[grid.columns[: table.panel.axis + 1]].max()
+        beyond = np.argwhere((grid.kinds == NUMBER) & (grid.rows >= most)[:, None])
+    else:
+        if not any(np.count_nonzero(grid.kinds[row]) > 1 for row in table.header):
+            return
+        most = grid.fields[grid.rows[table.header]].max()
+        beyond = np.argwhere((grid.kinds[table.rows] == NUMBER) & (grid.columns >= most))
+        beyond[:, 0] = table.rows[beyond[:, 0]]
+    if len(beyond):
+        raise MudikError(
+            f"{grid.place(*beyond[0])}: the line has more fields than the header. Put quotes "
+            'around a number or name that holds the separator ("12,5"), or add the heading.'
+        )
+
+
+def unread_numbers(table: Table, column: int) -> int | None:
+    """The first row of a text column whose cells mostly look like numbers, such as `12 ribu`."""
+    grid = table.grid
+    rows = table.rows[grid.kinds[table.rows, column] == TEXT][:20]
+    like = [r for r in rows if re.fullmatch(r"\W?\d[\d.,]*( ?[^\W\d]+)?", grid.text(r, column))]
+    has_numbers = 4 * (grid.kinds[table.rows, column] == NUMBER).sum() > len(table.rows)
+    if 2 * len(like) > len(rows) or (has_numbers and len(rows)):
+        return int((like or rows)[0])
+    return None

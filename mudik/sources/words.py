@@ -1,0 +1,119 @@
+"""The Indonesian and English words by which headings say what they head."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from mudik.months import FIRST_YEAR, LAST_YEAR
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+MONTH = _set("bulan bln month months mon mm")
+PERIOD = MONTH | _set("ds periode period yearmonth yyyymm")
+DATE = PERIOD | _set("tanggal tgl date dates datetime timestamp time waktu")
+YEAR = _set("tahun thn th year years yr yyyy")
+DAY = _set("tanggal tgl hari day dd minggu pekan week")
+QUARTER = _set("triwulan tw kuartal quarter qtr q semester caturwulan")
+ROW_NUMBER = _set("no nomor nomer urut")
+COUNTER = ROW_NUMBER | _set("id index indeks unnamed t x n obs row periode period waktu time")
+CODE = _set("id kode kd code sku")
+RELEASE = _set("rilis penerbitan terbit publikasi pengumuman release released publication")
+REMARK = _set(
+    "keterangan ket catatan note notes remark remarks comment comments komentar status flag "
+    "sumber source satuan unit units frekuensi frequency"
+)
+IDENTITY = CODE | _set(
+    "series seri nama name item variabel variable indikator indicator wilayah region provinsi "
+    "province kabupaten kota city pelabuhan port bandara airport stasiun station negara country "
+    "komoditas commodity produk product cabang branch toko store rute route"
+)
+_FILLER = _set("nama name kode code id no nomor ke num number angka data dan and of")
+_UNITS = _set(
+    "orang org jiwa penumpang persons person people ton tons tonnes kg teus unit units persen "
+    "percent rp rupiah idr usd us ribu ribuan juta miliar milyar triliun thousand thousands "
+    "million millions billion dalam in"
+)
+_SUMMARY = YEAR | QUARTER
+_SUMMARY |= _set(
+    "tahunan setahun annual annually yearly total subtotal jumlah jml sum rata rerata rataan "
+    "average avg mean kumulatif cumulative ytd min max minimum maksimum maximum median smt"
+)
+
+_INVISIBLE = dict.fromkeys(map(ord, "\x00\u00ad\u200b\u200e\u200f\ufeff"))
+_LETTERS = re.compile(r"[^\W\d_]+")
+_NOT_THE_YEAR = re.compile(
+    r"\d{4}\s*=\s*100|(dasar|base|seri|series|konstan)\s*(year\s*)?\d{4}"
+    r"|\d{4}[-_/.]\d\d?[-_/.]\d\d?(?!\d)|(?<!\d)\d\d?[-_/.]\d\d?[-_/.]\d{4}"
+    r"|^\W*(sumber|source|access|diakses|diunduh|dicetak|export|download|(last )?update).*",
+    re.IGNORECASE,
+)
+_A_YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
+_YEAR_PHRASE = re.compile(
+    r"(?:\b(?:tahun|thn|th|ta|year|fy)\W*)?[(\[]?(?<!\d)(?:19|20)\d\d(?!\d|\s*=)[)\]]?\**\)?",
+    re.IGNORECASE,
+)
+
+
+def tidy(text: str) -> str:
+    """Text as a person sees it: composed accents, single spaces, nothing invisible."""
+    return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
+
+
+def fold(text: str) -> str:
+    """Text for comparing: without case, or spaces around a slash."""
+    return re.sub(" ?/ ?", "/", unicodedata.normalize("NFKC", tidy(text)).casefold())
+
+
+def tokens(text: str) -> set[str]:
+    return set(_LETTERS.findall(text.casefold()))
+
+
+def mentions(text: str, words: frozenset[str]) -> bool:
+    return not words.isdisjoint(tokens(text))
+
+
+def means(text: str, words: frozenset[str]) -> bool:
+    """Whether `text` says this and no more: `nama_bulan` is a month, `Orang per bulan` is not."""
+    found = tokens(text)
+    return bool(found & words) and found <= words | _FILLER
+
+
+def is_summary(text: str) -> bool:
+    """Whether `text` heads a total, an average, or a period longer than a month."""
+    return mentions(text, _SUMMARY)
+
+
+def is_unit(text: str) -> bool:
+    found = tokens(text)
+    bracketed = re.fullmatch(r"\(.*\)|\[.*\]", text)
+    return bool(bracketed) or text in ("%", "-") or bool(found and found <= _UNITS)
+
+
+def unit_in(text: str) -> str:
+    """The unit that closes a title, as in `Penumpang Kereta Api (Ribu Orang)`."""
+    match = re.search(r"\(([^()]*)\)$", text)
+    return match[1] if match and (mentions(match[1], _UNITS) or match[1] == "%") else ""
+
+
+def years_in(text: str) -> set[int]:
+    """The years that a title names, apart from an index's base year or the day of a download."""
+    found = map(int, _A_YEAR.findall(_NOT_THE_YEAR.sub(" ", text)))
+    return {year for year in found if FIRST_YEAR <= year <= LAST_YEAR}
+
+
+def without_years(text: str) -> str:
+    return tidy(_YEAR_PHRASE.sub(" ", text)).strip(" ,:;_-–")
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message: quoted, shortened, and no more than `most`."""
+    every = list(names)
+    shown = ", ".join(map(quoted, every[:most]))
+    return shown + (f" (+{len(every) - most:,})" if len(every) > most else "")
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 150 else text[:149] + "…")

@@ -1,0 +1,62 @@
+"""A script that turns the workbook on standard input into lines of JSON.
+
+calamine allocates a sheet's whole rectangle, and aborts the process on some damaged files.
+So it runs in a process of its own, under a limit on memory. The arguments are the most cells
+in a sheet and the most bytes of memory. A line is a row of the latest sheet, or an object with
+the key `sheet` (a new one starts), `corner` (it is too large) or `error`.
+"""
+
+import io
+import json
+import sys
+from contextlib import suppress
+from typing import Any
+
+
+def _send(value: object) -> None:
+    sys.stdout.write(json.dumps(value, default=str) + "\n")
+
+
+def _limit_memory(most_bytes: int) -> None:
+    with suppress(ImportError, OSError, ValueError):  # Not every system has such limits.
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
+
+
+def _send_rows(sheet: Any) -> None:
+    # iter_rows starts at the first row, but at the first column that is in use.
+    margin = [""] * sheet.start[1]
+    for row in sheet.iter_rows():
+        if row.count("") == len(row):
+            row.clear()
+        while row and row[-1] == "":
+            row.pop()
+        cells = [str(cell) if isinstance(cell, bool) else cell for cell in row]
+        _send(margin + cells if cells else cells)
+
+
+def main(most_cells: int, most_bytes: int) -> None:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    _limit_memory(most_bytes)
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+        for entry in workbook.sheets_metadata:
+            if entry.typ != SheetTypeEnum.WorkSheet:
+                continue
+            _send({"sheet": entry.name, "hidden": entry.visible != SheetVisibleEnum.Visible})
+            sys.stdout.flush()
+            sheet = workbook.get_sheet_by_name(entry.name)
+            if sheet.height * sheet.width > most_cells:
+                _send({"corner": sheet.end})
+            elif sheet.start is not None:
+                _send_rows(sheet)
+            del sheet
+    except CalamineError as error:
+        _send({"error": f"{type(error).__name__}: {error}"})
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,197 @@
+"""The year of each month that is written without one.
+
+It comes from the nearest place that has one: the row, the heading of the column, a title,
+the name of the sheet, the name of the file. `--year` overrides the last three.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mudik.arrays import Ints, Mask
+from mudik.errors import MudikError
+from mudik.notes import Note
+from mudik.sources import words
+from mudik.sources.axis import disagreement
+from mudik.sources.cells import BLANK, NUMBER
+from mudik.sources.columns import Roles
+from mudik.sources.dates import full_year
+from mudik.sources.tables import Table
+
+
+@dataclass(frozen=True, eq=False)
+class RowYears:
+    """A year for each row. Those that are not `written` may still pass into the next year."""
+
+    years: Ints
+    written: Mask
+
+
+def fill_down(marks: Ints) -> Ints:
+    """Repeat each mark over the zeros after it."""
+    return marks[np.maximum.accumulate(np.where(marks > 0, np.arange(len(marks)), 0))]
+
+
+def spread(marks: Ints, months: Ints) -> Ints:
+    """Give a mark to its whole pass through the months, wherever in the pass it stands."""
+    steps = np.sign(np.diff(months))
+    passes = np.r_[0, np.cumsum(steps == (-1 if steps.sum() >= 0 else 1))]
+    positions = np.arange(len(marks))
+    before = np.maximum.accumulate(np.where(marks > 0, positions, 0))
+    after = np.minimum.accumulate(np.where(marks > 0, positions, len(marks) - 1)[::-1])[::-1]
+    earlier = np.where(passes[before] == passes, marks[before], 0)
+    return np.where(earlier > 0, earlier, np.where(passes[after] == passes, marks[after], 0))
+
+
+def row_years(table: Table, roles: Roles) -> RowYears | None:
+    """The years that the dates or a column of years give, if they give any."""
+    marks, column = table.dates[:, 0], table.panel.axis
+    candidates = {c: _year_marks(table, c, strict=False) for c in roles.years}
+    if not marks.all() and roles.years:
+        column = max(roles.years, key=lambda c: _merit(table, c, candidates[c]))
+        marks = np.where(marks > 0, marks, _year_marks(table, column, strict=True))
+    elif not marks.any() and table.grid.turned:
+        marks = _years_in_titles(table, roles)
+    if not marks.any():
+        return None
+    for other, theirs in candidates.items():
+        differing = np.flatnonzero((marks > 0) & (theirs > 0) & (marks != theirs))
+        if len(differing) and len(np.unique(theirs[theirs > 0])) > 1:
+            table.notes.append(disagreement(table.grid, table.rows[differing[0]], column, other))
+    if marks.all():
+        return RowYears(marks, marks > 0)
+    is_single = len(np.unique(marks[marks > 0])) == 1
+    if (
+        is_single
+        and len(np.unique(table.dates[:, 1])) == len(marks)
+        and not _direction(table.dates[:, 1])
+    ):
+        return RowYears(np.full_like(marks, marks.max()), np.ones(len(marks), bool))
+    marks = spread(marks, table.dates[:, 1])
+    if not marks[0]:
+        place = table.grid.place(table.rows[0], column)
+        raise MudikError(f"{place}: the first months have no year, though later ones do. Add it.")
+    return RowYears(fill_down(marks), marks > 0)
+
+
+def _merit(table: Table, column: int, marks: Ints) -> tuple[bool, int, bool, int]:
+    is_headed = words.means(table.headings[column], words.YEAR)
+    return bool(marks.any()), len(np.unique(marks[marks > 0])), is_headed, int((marks > 0).sum())
+
+
+def _year_marks(table: Table, column: int, strict: bool) -> Ints:
+    grid = table.grid
+    codes = grid.codes[table.rows, column]
+    filled, whole = grid.lexicon.kind[codes] != BLANK, grid.lexicon.whole[codes]
+    marks: Ints = grid.lexicon.year[codes].astype(np.int64)
+    if ((whole[filled] >= 0) & (whole[filled] < 100)).all() and strict:
+        marks[filled] = [full_year(int(short)) for short in whole[filled]]
+    if strict and (wrong := np.flatnonzero(filled & (marks == 0))).size:
+        raise _not_a_year(table, table.rows[wrong[0]], column)
+    return marks
+
+
+def _not_a_year(table: Table, row: int, column: int) -> MudikError:
+    text = words.quoted(table.grid.text(row, column))
+    return MudikError(f"{table.grid.place(row, column)}: {text} is not a year. Correct it.")
+
+
+def _years_in_titles(table: Table, roles: Roles) -> Ints:
+    """Years from a row of titles such as `Penumpang 2019`, `Penumpang 2020` over the months."""
+    for column in reversed(roles.labels):
+        ids, texts = table.grid.labels(table.rows, column)
+        years = [words.years_in(text) for text in texts[1:]]
+        if len(years) > 1 and all(len(found) == 1 for found in years):
+            roles.labels.remove(column)
+            return np.array([0, *map(min, years)])[ids]
+    return table.dates[:, 0]
+
+
+def column_years(table: Table, roles: Roles) -> dict[int, int]:
+    """The year over each value column that has one, if most have. As in a merged cell, a year
+    also covers the columns after it that have no heading of their own in its row."""
+    grid = table.grid
+    outside = [row for row in range(table.rows[-1] + 1, table.stop) if grid.turned]
+    best: dict[int, int] = {}
+    best_count = best_row = 0
+    for row in [*outside, *table.header]:
+        found, count, carried, is_group = {}, 0, 0, False
+        for column in sorted([*roles.values, *roles.empty]):
+            text = grid.text(row, column)
+            years = words.years_in(text)
+            if len(years) == 1 and (
+                row in table.header or grid.lexicon.year[grid.codes[row, column]]
+            ):
+                carried, is_group = min(years), column in roles.empty and grid.turned
+                count += 1
+            elif text and not is_group:
+                carried = 0
+            if carried and (text or table.headings[column]):
+                found[column] = carried
+        covered = len(found.keys() & set(roles.values))
+        enough = (
+            covered == len(roles.values) if row in outside else 2 * covered >= len(roles.values)
+        )
+        if enough and covered and count >= best_count and (count > 1 or row not in outside):
+            best, best_count, best_row = found, count, row
+    for column in roles.values if best else ():
+        if column not in best and grid.kinds[best_row, column] == NUMBER:
+            raise _not_a_year(table, best_row, column)
+    return best
+
+
+def context_year(table: Table, titles: Sequence[str], names: Sequence[str]) -> int:
+    """The one year in the nearest of the titles, or else of the sheet's and file's names."""
+    for text in [*titles, *names]:
+        years = words.years_in(text)
+        if len(years) > 1:
+            break
+        if years:
+            (year,) = years
+            note = Note(
+                "year",
+                f"The year {year} was taken from {words.quoted(text)}; --year overrides it.",
+                f"Tahun {year} diambil dari {words.quoted(text)}; --year menggantinya.",
+                warning=text not in titles,
+            )
+            table.notes.append(note)
+            return year
+    raise _no_year(table, "the months have no year")
+
+
+def _no_year(table: Table, problem: str) -> MudikError:
+    place = table.grid.place(table.rows[0], table.panel.axis)
+    return MudikError(f"{place}: {problem}. Give the year of the first month with --year YYYY.")
+
+
+def _direction(months: Ints) -> int:
+    """1 if the months mostly follow the calendar, -1 if they run backwards, otherwise 0."""
+    steps = np.diff(months) % 12
+    steps = steps[steps > 0]
+    forwards, backwards = (steps == 1).sum(), (steps == 11).sum()
+    return 0 if max(forwards, backwards) <= 0.6 * len(steps) else 1 if forwards > backwards else -1
+
+
+def carry_over(table: Table, known: RowYears, groups: Sequence[Ints], year_given: bool) -> Ints:
+    """Start a new year where a series' months wrap round and no year is written."""
+    years = known.years.copy()
+    for group in groups if not known.written.all() else ():
+        months, written = table.dates[group, 1], known.written[group]
+        direction = _direction(months)
+        wraps = np.cumsum(np.r_[False, np.diff(months) * direction < 0] & ~written)
+        years[group] += direction * (wraps - np.maximum.accumulate(np.where(written, wraps, 0)))
+    moved = np.flatnonzero(years != known.years)
+    if len(moved) and not year_given:
+        if not known.written.any():
+            raise _no_year(table, "the months run through more than one year")
+        cell, year = table.grid.cell(table.rows[moved[0]], table.panel.axis), years[moved[0]]
+        note = Note(
+            "year",
+            f"In {table.grid.origin}, the months from cell {cell} have no year and were taken to "
+            f"continue in {year}.",
+            f"Di {table.grid.origin}, bulan mulai sel {cell} tidak bertahun dan dianggap "
+            f"berlanjut pada {year}.",
+        )
+        table.notes.append(note)
+    return years
