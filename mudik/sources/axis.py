@@ -57,7 +57,7 @@ def find_panels(grid: Grid, options: ReadOptions) -> list[Panel]:
     (view, axes), _ = sorted(
         zip(views, found, strict=True), key=lambda pair: _strength(pair[1]), reverse=True
     )
-    if _strength(axes) == (1, 1) and _values_lie_below(grid, axes[0]) and not view.turned:
+    if not view.turned and _strength(axes) == (1, 1) and _values_lie_below(grid, axes[0]):
         view, axes = views[1], found[1]
     return [_panel(part, group, options) for part, group in _cut(view, axes)] if axes else []
 

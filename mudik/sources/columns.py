@@ -33,7 +33,7 @@ def find_roles(table: Table) -> Roles:
     for column, heading in enumerate(table.headings):
         texts = filled[column] - numbers[column] - missing[column]
         is_above = grid.turned and column < table.panel.axis and values_follow
-        if column in table.panel.others:
+        if column in table.panel.others or (grid.turned and words.is_footnote(heading)):
             continue
         if not filled[column]:
             roles.empty.append(column)
@@ -59,12 +59,18 @@ def _whole(table: Table, column: int) -> Floats:
 
 
 def _holds_years(table: Table, column: int, share: float, is_above: bool) -> bool:
-    heading = table.headings[column]
+    """`share` of the filled cells are years. Mistyped ones count, so that they get refused."""
+    grid, heading = table.grid, table.headings[column]
+    if is_above:
+        whole = _whole(table, column)
+        is_mistyped = (whole >= 100).all() and 2 * len(np.unique(whole)) <= len(table.rows)
+        if share >= 0.5 or is_mistyped:
+            return True
     if words.means(heading, words.YEAR):
-        return share > 0 or bool(np.isfinite(_whole(table, column)).all())
-    if share < 0.5 or is_above:
-        return share >= 0.5
-    grid = table.grid
+        has_own_year = grid.lexicon.year[grid.codes[table.header, column]].any()
+        return not has_own_year and (share > 0 or bool(np.isfinite(_whole(table, column)).all()))
+    if share < 0.5:
+        return False
     years = grid.lexicon.year[grid.codes[table.rows, column]]
     is_headed = any(grid.kinds[row, column] != BLANK for row in table.header)
     if table.dates[:, 0].all():

@@ -41,6 +41,7 @@ _SPELLINGS = (
     "desember december des dec",
 )
 MONTH_NAMES = {name: n for n, names in enumerate(_SPELLINGS, 1) for name in names.split()}
+_LONG_NAMES = [name for name in MONTH_NAMES if len(name) > 3]
 _ORDERS: tuple[str, ...] = get_args(DateOrder)
 _IDLE_WORDS = re.compile(
     r"\b(senin|selasa|rabu|kamis|jum'?at|sabtu|minggu|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?"
@@ -146,7 +147,8 @@ def resembles_date(text: str) -> bool:
         return False
     if not found:
         return bool(re.search(r"\d", text))
-    close = any(difflib.get_close_matches(word, MONTH_NAMES, 1, 0.75) for word in found)
+    close = any(difflib.get_close_matches(word, _LONG_NAMES, 1, 0.8) for word in found)
+    close |= not found.isdisjoint(MONTH_NAMES)
     return len(found) == 1 and (close or bool(re.search(r"\d{2}\W\d|\d\W\w{4}$", text)))
 
 

@@ -103,8 +103,11 @@ def _sort_other_rows(panel: Panel, is_month: Mask, is_value: Mask) -> tuple[list
     for row in np.flatnonzero(~is_month & (grid.kinds != BLANK).any(axis=1)).tolist():
         text = grid.text(row, axis)
         is_year = grid.lexicon.year[grid.codes[row, axis]] > 0
+        if row > first and words.is_footnote(grid.texts(row)[0]):
+            continue
         if not has_number[row]:
-            is_total = row > first and words.is_summary(text) and not words.years_in(text)
+            adjoins = row > first and grid.rows[row] - grid.rows[row - 1] == 1
+            is_total = adjoins and words.is_summary(text) and not words.years_in(text)
             headings += [] if is_total and not _named(grid, row, is_value) else [row]
         elif _heads_columns(panel, row, is_value):
             headings.append(row)

@@ -50,6 +50,9 @@ _NOT_THE_YEAR = re.compile(
     r"|^\W*(sumber|source|access|diakses|diunduh|dicetak|export|download|(last )?update).*",
     re.IGNORECASE,
 )
+_FOOTNOTE = re.compile(
+    r"(sumber|source|catatan|notes?|keterangan|ket|access|diakses)\b[\w /]*:|\*+\) ", re.IGNORECASE
+)
 _A_YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 _YEAR_PHRASE = re.compile(
     r"(?:\b(?:tahun|thn|th|ta|year|fy)\W*)?[(\[]?(?<!\d)(?:19|20)\d\d(?!\d|\s*=)[)\]]?\**\)?",
@@ -84,6 +87,10 @@ def means(text: str, words: frozenset[str]) -> bool:
 def is_summary(text: str) -> bool:
     """Whether `text` heads a total, an average, or a period longer than a month."""
     return mentions(text, _SUMMARY)
+
+
+def is_footnote(text: str) -> bool:
+    return bool(_FOOTNOTE.match(text))
 
 
 def is_unit(text: str) -> bool:

@@ -16,16 +16,18 @@ from mudik.sources.delimited import split_single_column
 from mudik.sources.grid import Grid, make_grid
 
 _MOST_SECONDS = 300
-_BYTES_PER_CELL = 40  # calamine needs 32.
+_BYTES_PER_CELL = 32
+_BASE_BYTES = 300 * limits.MB
 
 
 def read_workbook(data: bytes, origin: str) -> tuple[dict[str, Grid], set[str]]:
     """The sheets by name, and the names of the hidden ones."""
     unpacked = _unpacked_size(data, origin) if data.startswith(b"PK") else len(data)
     limits.check_bytes(unpacked, limits.UNPACKED_BYTES, f"{origin}, unpacked,")
-    memory = limits.CELLS * _BYTES_PER_CELL // 2 + 100 * limits.MB + 4 * unpacked
+    cells = limits.WORKBOOK_SHEET_CELLS
+    memory = cells * _BYTES_PER_CELL + _BASE_BYTES + 8 * unpacked
     script = Path(__file__).with_name("workbook_process.py")
-    command = [sys.executable, "-P", str(script), str(limits.CELLS), str(memory)]
+    command = [sys.executable, "-P", str(script), str(cells), str(memory)]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_MOST_SECONDS)
     except subprocess.TimeoutExpired:
@@ -45,7 +47,7 @@ def read_workbook(data: bytes, origin: str) -> tuple[dict[str, Grid], set[str]]:
             failure = message.get("error", "Cell limit")
             break
     if failure or done.returncode:
-        raise _failure(failure, f"{origin}, sheet {name!r}" if name else origin)
+        raise _failure(failure, f"{origin}, sheet {name!r}" if name else origin, data)
     grids = {}
     for name, lines in sheets.items():
         rows = (json.loads(line, parse_int=float) for line in lines)
@@ -58,17 +60,25 @@ def _unpacked_size(data: bytes, origin: str) -> int:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
     except (zipfile.BadZipFile, NotImplementedError, OSError, ValueError):
-        raise _failure("", origin) from None
+        raise _damaged(origin) from None
     if not any(member.filename.startswith(("xl/", "xl\\", "content.xml")) for member in members):
         raise MudikError(f"{origin} is an archive or a document, not a workbook. Unpack it first.")
     return sum(member.file_size for member in members)
 
 
-def _failure(cause: str, origin: str) -> MudikError:
+def _failure(cause: str, origin: str, data: bytes) -> MudikError:
+    """When calamine cannot open a file at all, it does not say why, so look at the file."""
+    too_large = limits.too_many_cells(origin, limits.WORKBOOK_SHEET_CELLS)
     if any(sign in cause for sign in ("Cell limit", "memory allocation", "MemoryError")):
-        return limits.too_many_cells(origin)
-    if "password" in cause.lower():
+        return too_large
+    if "password" in cause.lower() or "EncryptedPackage".encode("utf-16-le") in data:
         return MudikError(f"{origin} is protected by a password. Save a copy without one.")
+    if b"opendocument.spreadsheet" in data[:100]:
+        return MudikError(f"either {origin} is damaged, or {too_large}")
+    return _damaged(origin)
+
+
+def _damaged(origin: str) -> MudikError:
     return MudikError(f"{origin} is damaged. Download it again, or open it and save it as CSV.")
 
 
@@ -86,7 +96,7 @@ def read_parquet(data: bytes, origin: str) -> Grid:
     except MudikError:
         raise
     except (pyarrow.ArrowException, OSError, OverflowError, ValueError, KeyError, TypeError):
-        raise _failure("", origin) from None
+        raise _damaged(origin) from None
 
 
 def _parquet_rows(file: Any) -> Iterator[Sequence[Cell]]:
