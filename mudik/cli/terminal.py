@@ -72,8 +72,9 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
         MofNCompleteColumn(),
         console=_console(),
         transient=True,
+        auto_refresh=False,  # A drawing thread would rule out forking the workers.
         redirect_stdout=False,
         disable=total < 2 or not _console().is_terminal,
     ) as bar:
         task = bar.add_task(label, total=total)
-        yield lambda done: bar.advance(task, done)
+        yield lambda done: bar.update(task, advance=done, refresh=True)

@@ -1,0 +1,153 @@
+"""Regression with seasonal ARIMA errors, shrunken coefficients and shocks.
+
+z = X β + u,    β_j ~ N(0, σ² sd_j²),    φ(B) Φ(B¹²) (1 - B)^d (1 - B¹²)^D u = θ(B) Θ(B¹²) e
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mudik.arimax import likelihood, shocks
+from mudik.arimax.covariance import covariance_factor, multiply, polynomials, whiten
+from mudik.arrays import Floats, Ints, Mask
+
+UNKNOWN = 1e6
+"""The variance of a pulse that makes a month missing, or of a step that is a declared break."""
+
+
+@dataclass(frozen=True)
+class Orders:
+    """(p, d, q)(P, D, Q) with period 12. p, q ≤ 2; P, Q ≤ 1; d + D ≥ 1."""
+
+    regular: tuple[int, int, int]
+    seasonal: tuple[int, int, int]
+
+    def __str__(self) -> str:
+        return f"{self.regular}{self.seasonal}".replace(" ", "")
+
+    @cached_property
+    def counts(self) -> Ints:
+        return np.array([self.regular[0], self.seasonal[0], self.regular[2], self.seasonal[2]])
+
+    @cached_property
+    def diff(self) -> Floats:
+        product = np.ones(1)
+        for lag in self._lags:
+            product = np.convolve(product, np.r_[1.0, np.zeros(lag - 1), -1.0])
+        return product
+
+    def difference(self, table: Floats) -> Floats:
+        for lag in self._lags:
+            table = table[lag:] - table[:-lag]
+        return table
+
+    @property
+    def _lags(self) -> list[int]:
+        return [1] * self.regular[1] + [12] * self.seasonal[1]
+
+
+class Regression:
+    """The model on one history, at given ARMA parameters.
+
+    `z` is (n,) with any finite value in a missing month, `x` is (n, k), `sd` the k prior
+    standard deviations, and `variances` (3, n) as in `covariance`.
+    """
+
+    def __init__(
+        self, orders: Orders, params: Floats, z: Floats, x: Floats, sd: Floats, variances: Floats
+    ) -> None:
+        self.orders, self.params, self.sd, self.variances = orders, params, sd, variances
+        self._z, self._x = z, x
+        self._table = orders.difference(np.column_stack([x * sd, z]))
+        self.lost = len(z) - len(self._table)
+        self.rows = max(len(self._table) - int((variances[1:] >= UNKNOWN).sum()), 1)
+        self._solve()
+
+    def _solve(self) -> None:
+        self._ar, self._ma = polynomials(self.params, self.orders.counts)
+        self._factor = covariance_factor(self._ar, self._ma, self.orders.diff, self.variances)
+        self._white = whiten(self._table, self._ar, self._factor)
+        self._regress()
+
+    def _regress(self) -> None:
+        gram = likelihood.gram_factor(self._white)
+        self._root = likelihood.invert_lower(gram)[:-1, :-1]  # root' root = (I + X'Σ⁻¹X)⁻¹
+        self._scaled = gram[-1, :-1] @ self._root
+        self.sigma2 = float(gram[-1, -1] ** 2 / self.rows)
+
+    @property
+    def beta(self) -> Floats:
+        return np.asarray(self._scaled * self.sd)
+
+    @property
+    def residuals(self) -> Floats:
+        """(n - lost,) one-step errors, each divided by its relative standard deviation."""
+        return np.asarray(self._white[:, -1] - self._white[:, :-1] @ self._scaled)
+
+    def maximise(self, prior: Floats, precision: float, tolerance: float) -> None:
+        """Move the ARMA parameters to the mode of their posterior."""
+        model = self.orders.counts, self.orders.diff, self._table, self.variances, self.rows
+        self.params = likelihood.maximise(self.params, prior, precision, tolerance, model)
+        self._solve()
+
+    def learn_priors(self, groups: Ints, usual: Floats) -> None:
+        """Scale each group's priors to what its coefficients turn out to need (MacKay's update).
+
+        `groups` numbers the regressors, with -1 for those whose prior is fixed. `usual` is (k,)
+        standard deviations that count as one more coefficient, which steadies a small group.
+        """
+        member = groups[:, None] == np.arange(groups.max() + 1)
+        for _ in range(3):
+            known = 1 - (self._root**2).sum(axis=0)
+            anchor = (usual / self.sd) ** 2 @ member / np.maximum(member.sum(axis=0), 1)
+            need = (self._scaled**2 @ member / self.sigma2 + anchor) / (known @ member + 1)
+            ratio = np.where(groups < 0, 1.0, np.sqrt(need)[groups])
+            self.sd = self.sd * ratio
+            self._table[:, :-1] *= ratio
+            self._white[:, :-1] *= ratio
+            self._regress()
+
+    def absorb_shocks(self, free: Mask, noise: float) -> None:
+        """Give a variance to each free pulse and step that stands out from the σ² `noise`."""
+        self.variances = self.variances.copy()
+        shocks.absorb_shocks(
+            self._ar, self._ma, self.orders.diff, self._table, self.variances, free, noise
+        )
+        self._solve()
+
+    def shock_estimates(self) -> Floats:
+        """The size of every pulse and step, laid out as the variances are."""
+        q, _ = shocks.shock_scores(self._ar, self.orders.diff, self._factor, self._white)
+        return self.variances * q
+
+    def rolling_errors(self) -> tuple[Floats, Floats]:
+        """(n - lost,) one-step errors with β from earlier months only, and their variances / σ²."""
+        errors, variances = likelihood.rolling_errors(self._white)
+        return errors * self._factor[:, -1], variances * self._factor[:, -1] ** 2
+
+    def forecast(self, x: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
+        """Means and standard deviations for the months of (h, k) x, and the h ψ weights.
+
+        The means use the given β, and the deviations include the uncertainty of its estimate.
+        """
+        horizon = len(x)
+        variances = np.pad(self.variances, ((0, 0), (0, horizon)))
+        variances[0, -horizon:] = self.variances[0, -1]
+        factor = covariance_factor(self._ar, self._ma, self.orders.diff, variances)
+        levels = np.column_stack([np.vstack([self._x, x]) * self.sd, np.pad(self._z, (0, horizon))])
+        white = whiten(self.orders.difference(levels), self._ar, factor)[-horizon:]
+        loadings = likelihood.error_loadings(factor, multiply(self._ar, self.orders.diff), horizon)
+        # Each column less its own forecast. The series' future was set to zero above.
+        surprise = loadings @ white
+        mean = surprise[:, :-1] @ (beta / self.sd) - surprise[:, -1]
+        spread = (loadings**2).sum(axis=1) + ((surprise[:, :-1] @ self._root.T) ** 2).sum(axis=1)
+        return mean, np.sqrt(self.sigma2 * spread), loadings[:, 0] / loadings[0, 0]
+
+
+def one_step_errors(orders: Orders, params: Floats, noise: Floats, variances: Floats) -> Floats:
+    """(n,) errors of forecasting z - Xβ one month ahead; NaN in the months lost to differencing."""
+    ar, ma = polynomials(params, orders.counts)
+    factor = covariance_factor(ar, ma, orders.diff, variances)
+    errors = whiten(orders.difference(noise[:, None]), ar, factor)[:, 0] * factor[:, -1]
+    return np.concatenate([np.full(len(noise) - len(errors), np.nan), errors])

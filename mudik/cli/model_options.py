@@ -1,0 +1,125 @@
+"""The options of every command that fits models."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mudik.errors import MudikError
+
+if TYPE_CHECKING:
+    from mudik.options import ModelOptions
+
+Horizon = Annotated[int, typer.Option(min=1, max=120, metavar="MONTHS", help="Months to forecast.")]
+TestFrom = Annotated[
+    str | None,
+    typer.Option(metavar="YYYY-MM", help="The first month of the test period.", show_default=False),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        min=1,
+        metavar="N",
+        help="Processes to spread the series over. Default: all cores, if there is enough work.",
+        show_default=False,
+    ),
+]
+Home = Annotated[
+    Path,
+    typer.Option(envvar="MUDIK_HOME", metavar="DIR", help="Where runs, models and history live."),
+]
+DEFAULT_HOME = Path(".mudik")
+
+_MODEL, _HYBRID, _PAPER = "The model", "The hybrid method", "The paper method"
+
+
+def _option(name: str, metavar: str | None, text: str, panel: str = _MODEL) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False, rich_help_panel=panel)
+
+
+@dataclass(frozen=True)
+class ModelFlags:
+    """None is an option that was not given."""
+
+    method: Annotated[
+        str | None,
+        _option("--method", "hybrid|paper", "hybrid (the default) or the published procedure."),
+    ] = None
+    holidays: Annotated[
+        list[str] | None,
+        _option(
+            "--holiday",
+            "NAME",
+            "eid-al-fitr (the default), eid-al-adha, chinese-new-year, easter, diwali or nyepi, "
+            "with an optional country as in eid-al-fitr:TR; a file of dates; or none. Repeatable.",
+        ),
+    ] = None
+    regressors: Annotated[
+        list[str] | None,
+        _option("--regressors", "SOURCE", "Your own regressors, with values for the forecast."),
+    ] = None
+    exclude: Annotated[
+        list[str] | None,
+        _option("--exclude", "FROM:TO", "Months to ignore, as in 2020-03:2022-06. Repeatable."),
+    ] = None
+    breaks: Annotated[
+        list[str] | None,
+        _option("--break", "YYYY-MM", "The first month of a new level. Repeatable."),
+    ] = None
+    alpha: Annotated[
+        float | None, _option("--alpha", "LEVEL", "The tests' significance level. Default: 0.05.")
+    ] = None
+    membership: Annotated[
+        str | None,
+        _option("--membership", "SHAPE", "gaussian (the default), bell, triangular or trapezoid."),
+    ] = None
+    partition: Annotated[
+        str | None,
+        _option("--partition", "cluster|grid", "How ANFIS rules are placed. Default: cluster."),
+    ] = None
+    windows: Annotated[
+        list[str] | None,
+        _option(
+            "--window", "FROM:TO", "Days around the holiday, as in -7:-1. Repeatable.", _HYBRID
+        ),
+    ] = None
+    transform: Annotated[
+        str | None,
+        _option("--transform", "log|sqrt|none", "One scale, instead of a combination.", _HYBRID),
+    ] = None
+    no_outliers: Annotated[
+        bool, _option("--no-outliers", None, "Take every month at face value.", _HYBRID)
+    ] = False
+    no_anfis: Annotated[bool, _option("--no-anfis", None, "Use ARIMAX alone.", _HYBRID)] = False
+    encoding: Annotated[
+        str | None,
+        _option("--encoding", "NAME", "none, dummy or proportion. Default: the best.", _PAPER),
+    ] = None
+    criterion: Annotated[
+        str | None, _option("--criterion", "aic|bic", "Ranks the subsets. Default: aic.", _PAPER)
+    ] = None
+    difference: Annotated[
+        int | None, _option("--difference", "0|1|2", "The differencing. Default: 1.", _PAPER)
+    ] = None
+    lags: Annotated[
+        str | None, _option("--lags", "LIST", "Pin the ARIMAX's lags, as in 1,11,12.", _PAPER)
+    ] = None
+
+    def to_options(self) -> "ModelOptions":
+        from mudik.options import ModelOptions
+
+        given: dict[str, Any] = {
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in asdict(self).items()
+            if value is not None
+        }
+        given["outliers"], given["anfis"] = not given.pop("no_outliers"), not given.pop("no_anfis")
+        if self.lags is not None:
+            try:
+                given["lags"] = tuple(int(lag) for lag in self.lags.split(","))
+            except ValueError:
+                raise MudikError(
+                    f"--lags takes numbers, as in 1,11,12, not {self.lags!r}."
+                ) from None
+        return ModelOptions(**given)

@@ -1,0 +1,147 @@
+"""A fitted model of one series, with the evidence for each choice in it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mudik.anfis.selection import InputStep, SizeStep
+from mudik.arrays import Floats
+from mudik.calendar.regressors import Calendar
+from mudik.errors import MudikError
+from mudik.forecaster.history import usable_values
+from mudik.forecaster.hybrid import HybridModel
+from mudik.forecaster.paper import PaperModel
+from mudik.forecaster.results import Candidate, Outlier, Prediction
+from mudik.forecaster.specification import Specification
+from mudik.months import format_months
+from mudik.notes import Note
+from mudik.series import Series
+from mudik.settings import Encoding, Settings, check_horizon
+
+FORMAT_VERSION = 1
+"""Of the JSON, which is these dataclasses field by field. Renaming or removing a field of any
+of them, or changing what a stored number means, takes a new version and a migration."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """`curve` is the ANFIS's training RMSE by epoch; it is empty if none was trained."""
+
+    series: Series
+    settings: Settings
+    encoding: Encoding
+    calendar: Calendar
+    engine: HybridModel | PaperModel
+    input_steps: tuple[InputStep, ...]
+    size_steps: tuple[SizeStep, ...]
+    curve: Floats
+    notes: tuple[Note, ...]
+
+    @property
+    def y(self) -> Floats:
+        """The history, with NaN where a month is missing or excluded."""
+        return usable_values(self.series, self.settings)
+
+    @property
+    def label(self) -> str:
+        return "hybrid" if self.engine.method == "hybrid" else f"paper-{self.encoding}"
+
+    @property
+    def candidates(self) -> tuple[Candidate, ...]:
+        return self.engine.linear.candidates
+
+    @property
+    def arimax(self) -> Candidate:
+        """The chosen ARIMAX, or the heaviest of those combined."""
+        return max(self.candidates, key=lambda candidate: candidate.weight)
+
+    @property
+    def outliers(self) -> tuple[Outlier, ...]:
+        return self.engine.outliers if isinstance(self.engine, HybridModel) else ()
+
+    @property
+    def specification(self) -> Specification:
+        engine = self.engine
+        size = engine.network.premises.size if engine.network else 1
+        common = Specification(engine.method, self.encoding, inputs=engine.inputs, size=size)
+        if isinstance(engine, HybridModel):
+            return replace(
+                common, members=tuple(sorted(c.name for c in self.candidates if c.weight))
+            )
+        arimax = engine.linear.model
+        terms = tuple(self.calendar.names[column] for column in arimax.columns)
+        return replace(common, lags=arimax.lags, terms=terms)
+
+    def linear_only(self) -> "Fitted":
+        """The same model without its ANFIS."""
+        return replace(self, engine=self.engine.linear_only())
+
+    def regressors(self, months: int) -> Floats:
+        """The calendar matrix for that many months from the start of the history."""
+        return self.calendar.matrix(self.series.start, months)
+
+    def one_step(self, y: Floats) -> Floats:
+        """One-month-ahead forecasts of y, which starts with the history and may run past it."""
+        return self.floored(self.engine.one_step(y, self.regressors(len(y))))
+
+    def from_origin(self, months: int, horizon: int) -> Prediction:
+        """The forecast from the first `months` of the history, without estimating again."""
+        raw = self.engine.forecast(self.y[:months], self.regressors(months + horizon))
+        if not np.isfinite([raw.mean, *raw.low, *raw.high]).all():
+            raise MudikError(
+                "the model's forecast is not finite. Check the series for wild values."
+            )
+        known = self.y[~np.isnan(self.y)]
+        if np.ptp(known) == 0:
+            flat = np.full_like(raw.low, known[0])
+            return Prediction(flat[0], flat, flat)
+        mean, low, high = map(self.floored, (raw.mean, raw.low, raw.high))
+        return Prediction(mean, low, high, raw.notes)
+
+    def predict(self, horizon: int) -> Prediction:
+        """The months after the history. Its notes are those about the forecast alone."""
+        check_horizon(horizon)
+        series = self.series
+        prediction = self.from_origin(len(series), horizon)
+        notes = (
+            *prediction.notes,
+            *_extrapolation_notes(self.y, prediction.mean, series.end + 1),
+            *self.calendar.notes(series.start, series.end + horizon),
+        )
+        return replace(prediction, notes=notes)
+
+    def to_json(self) -> str:
+        from mudik import storage
+
+        return storage.dumps(self, "model", FORMAT_VERSION)
+
+    @staticmethod
+    def from_json(text: str | bytes) -> "Fitted":
+        from mudik import storage
+
+        return storage.loads(text, Fitted, "model", FORMAT_VERSION)
+
+    def floored(self, values: Floats) -> Floats:
+        """A series that has never been negative is taken to be one that cannot be."""
+        return np.maximum(values, 0) if np.nanmin(self.series.values) >= 0 else values
+
+
+def _extrapolation_notes(y: Floats, mean: Floats, first: int) -> Iterator[Note]:
+    low, high = np.nanmin(y), np.nanmax(y)
+    margin = max(0.25 * (high - low), 0.02 * abs(high))
+    far = (mean > high + margin) | (mean < low - margin)
+    if far.any():
+        months = format_months(first + np.flatnonzero(far))
+        yield Note(
+            "extrapolating",
+            f"The model is extrapolating: its forecast for {months} lies well outside anything "
+            "in the history.",
+            f"Model berekstrapolasi: prakiraan untuk {months} jauh di luar seluruh nilai riwayat.",
+        )
+    if len(mean) > max(12, len(y) // 4):
+        yield Note(
+            "long-horizon",
+            f"{len(mean)} months is a long way to forecast from {len(y)} months of history.",
+            f"{len(mean)} bulan terlalu jauh untuk diprakirakan dari riwayat {len(y)} bulan.",
+        )

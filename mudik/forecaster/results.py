@@ -1,0 +1,47 @@
+"""Values that both methods produce."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from mudik.arimax.diagnostics import ResidualChecks
+from mudik.arrays import Floats
+from mudik.notes import Note
+
+LEVELS = (80, 95)
+OutlierKind = Literal["spike", "temporary change", "level shift", "declared break"]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One ARIMAX that the search tried. `weight` is its share of the linear forecast."""
+
+    name: str
+    aic: float
+    bic: float
+    weight: float = 0.0
+    largest_p: float | None = None
+    checks: ResidualChecks | None = None
+
+
+@dataclass(frozen=True)
+class Outlier:
+    """A month that the model did not take at face value.
+
+    `effect` is in the series' units, and `sigmas` in standard deviations of a month's noise.
+    """
+
+    month: int
+    kind: OutlierKind
+    effect: float
+    percent: float | None
+    sigmas: float
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """`mean` is (horizon,). `low` and `high` are (len(LEVELS), horizon)."""
+
+    mean: Floats
+    low: Floats
+    high: Floats
+    notes: tuple[Note, ...] = ()

@@ -1,0 +1,57 @@
+"""The ARIMAX structures that the hybrid method tries on every scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mudik.arimax.seasonal import Orders
+from mudik.arrays import Floats, Ints
+
+PRIOR_PRECISION = 4.0
+"""Of each ARMA parameter around its usual value, on the atanh scale."""
+
+_SEASON_SD, _DRIFT_SD = 3.0, 0.3
+_ANGLES = np.outer(np.arange(12), np.arange(1, 7)) * np.pi / 6
+_SEASONS = np.column_stack([np.cos(_ANGLES) * [1, 1, 1, 1, 1, 0.7], np.sin(_ANGLES[:, :5])]) / 2
+
+
+@dataclass(frozen=True)
+class Structure:
+    """`usual` are typical partial autocorrelations: AR, seasonal AR, MA, seasonal MA.
+
+    Without a seasonal difference there is an effect for each month of the year.
+    """
+
+    orders: Orders
+    usual: tuple[float, ...]
+    drift: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.orders}{' + months' * self.months}{' + drift' * self.drift}"
+
+    @property
+    def months(self) -> bool:
+        return not self.orders.seasonal[1]
+
+    @property
+    def prior(self) -> Floats:
+        return np.arctanh(self.usual)
+
+    def columns(self, length: int) -> Floats:
+        """The structure's own regressors, for months counted from the start of the history."""
+        t = np.arange(length)
+        return np.column_stack([_SEASONS[t % 12, : 11 * self.months], *[t] * self.drift])
+
+    def priors(self) -> tuple[Floats, Ints]:
+        """Their standard deviations, and the groups that learn a scale together."""
+        counts = [11 * self.months, int(self.drift)]
+        return np.repeat([_SEASON_SD, _DRIFT_SD], counts), np.repeat([0, 1], counts)
+
+
+PILOT = Structure(Orders((1, 0, 1), (0, 1, 1)), (0.85, 0.3, 0.75), drift=True)
+STRUCTURES = (
+    PILOT,
+    Structure(Orders((0, 1, 2), (1, 0, 1)), (0.7, 0.5, 0.15, 0.5)),
+    Structure(Orders((1, 1, 1), (1, 0, 0)), (0.6, 0.2, 0.9)),
+    Structure(Orders((1, 1, 1), (1, 0, 1)), (0.4, 0.7, 0.75, 0.5), drift=True),
+)

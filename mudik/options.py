@@ -1,0 +1,109 @@
+"""Model options as users write them, on the command line, in mudik.toml or in Python."""
+
+import codecs
+import re
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from mudik.calendar.dates import EID, named_holiday
+from mudik.errors import MudikError
+from mudik.months import FIRST_YEAR, LAST_YEAR, parse_month
+from mudik.settings import (
+    Criterion,
+    Encoding,
+    Holiday,
+    Membership,
+    Method,
+    Partition,
+    Settings,
+    Transform,
+    parse_periods,
+    parse_windows,
+)
+from mudik.sources import read_series
+
+_LARGEST_DATE_FILE = 1_000_000
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    """Plain values only, so that they can be a flow's parameters. `to_settings` checks them.
+
+    A holiday is `NAME`, `NAME:COUNTRY`, `none` or a file of dates. `regressors` are sources.
+    """
+
+    method: Method = "hybrid"
+    holidays: tuple[str, ...] = (EID,)
+    windows: tuple[str, ...] = ()
+    regressors: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    breaks: tuple[str, ...] = ()
+    transform: Transform | None = None
+    outliers: bool = True
+    anfis: bool = True
+    encoding: Encoding | None = None
+    criterion: Criterion = "aic"
+    difference: int = 1
+    alpha: float = 0.05
+    lags: tuple[int, ...] = ()
+    membership: Membership = "gaussian"
+    partition: Partition = "cluster"
+
+    def to_settings(self) -> Settings:
+        """Parse the text, and read the files of dates and regressors."""
+        named = [text for text in self.holidays if text.lower() != "none"]
+        if named and len(named) < len(self.holidays):
+            raise MudikError("the holiday 'none' cannot be combined with other holidays.")
+        parsed: dict[str, Any] = {
+            "holidays": tuple(dict.fromkeys(map(_holiday, named))),
+            "windows": parse_windows(self.windows),
+            "regressors": tuple(s for source in self.regressors for s in read_series([source])),
+            "exclude": parse_periods(self.exclude),
+            "breaks": tuple(sorted({parse_month(text, "a break") for text in self.breaks})),
+            "lags": tuple(self.lags),
+        }
+        return Settings(**vars(self) | parsed)
+
+
+def is_date_file(holiday: str) -> bool:
+    """Names have neither a dot nor a slash."""
+    return bool(re.search(r"[./\\]", holiday))
+
+
+def _holiday(text: str) -> Holiday:
+    if not is_date_file(text):
+        return named_holiday(text)
+    return Holiday(Path(text).stem, dates=_read_dates(Path(text)))
+
+
+def _read_dates(path: Path) -> tuple[date, ...]:
+    """One YYYY-MM-DD on each line, in any column, under an optional heading."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST_DATE_FILE + 1)
+    except OSError as error:
+        raise MudikError(f"{path}: the holiday's dates cannot be read: {error.strerror}.") from None
+    if len(data) > _LARGEST_DATE_FILE:
+        raise MudikError(f"{path}: a file of holiday dates can be 1 MB at most.")
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    lines = data.decode("utf-16" if wide else "utf-8-sig", "replace").splitlines()
+    dates: set[date] = set()
+    for number, line in enumerate(lines, 1):
+        if line.lstrip().startswith("#") or not line.strip(" ,;\t"):
+            continue
+        if not dates and not re.search(r"\d", line):
+            continue
+        try:
+            (day,) = map(date.fromisoformat, re.findall(r"\b\d{4}-\d\d-\d\d(?!\d)", line))
+        except ValueError:
+            day = date.min
+        if not FIRST_YEAR <= day.year <= LAST_YEAR:
+            raise MudikError(
+                f"{path}, line {number}: expected one date written YYYY-MM-DD, not {line[:40]!r}."
+            )
+        dates.add(day)
+    if not dates:
+        raise MudikError(f"{path} holds no dates. Write one on each line, as YYYY-MM-DD.")
+    return tuple(sorted(dates))

@@ -1,0 +1,112 @@
+"""Everything that a user can decide about a model."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, get_args
+
+from mudik.errors import MudikError
+from mudik.months import parse_month
+from mudik.series import Series
+
+Method = Literal["hybrid", "paper"]
+Encoding = Literal["none", "dummy", "proportion", "windows"]
+Criterion = Literal["aic", "bic"]
+Transform = Literal["log", "sqrt", "none"]
+Membership = Literal["gaussian", "bell", "triangular", "trapezoid"]
+Partition = Literal["cluster", "grid"]
+
+PAPER_ENCODINGS: tuple[Encoding, ...] = ("none", "dummy", "proportion")
+MAX_HORIZON = 120
+MAX_LAG = 36
+MAX_WINDOW_DAYS = 180
+
+
+@dataclass(frozen=True)
+class Holiday:
+    """A holiday known by `name` and `country`, or a user's own, with its `dates`."""
+
+    name: str = "eid-al-fitr"
+    country: str | None = None
+    dates: tuple[date, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """The choices behind a model. None leaves a choice to the data.
+
+    `windows` are days around each holiday and `exclude` are months, both as inclusive ranges.
+    """
+
+    method: Method = "hybrid"
+    holidays: tuple[Holiday, ...] = (Holiday(),)
+    windows: tuple[tuple[int, int], ...] = ()
+    regressors: tuple[Series, ...] = ()
+    exclude: tuple[tuple[int, int], ...] = ()
+    breaks: tuple[int, ...] = ()
+    transform: Transform | None = None
+    outliers: bool = True
+    anfis: bool = True
+    encoding: Encoding | None = None
+    criterion: Criterion = "aic"
+    difference: int = 1
+    alpha: float = 0.05
+    lags: tuple[int, ...] = ()
+    membership: Membership = "gaussian"
+    partition: Partition = "cluster"
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, get_args(Method))
+        check_choice("criterion", self.criterion, get_args(Criterion))
+        check_choice("membership", self.membership, get_args(Membership))
+        check_choice("partition", self.partition, get_args(Partition))
+        check_choice("difference", self.difference, (0, 1, 2))
+        if self.transform is not None:
+            check_choice("transform", self.transform, get_args(Transform))
+        if self.encoding is not None:
+            check_choice("encoding", self.encoding, PAPER_ENCODINGS)
+        if not 0 < self.alpha < 1:
+            raise MudikError(f"alpha must lie between 0 and 1, such as 0.05, not {self.alpha}.")
+        if len(set(self.lags)) < len(self.lags) or not all(1 <= k <= MAX_LAG for k in self.lags):
+            raise MudikError(f"lags must be different numbers from 1 to {MAX_LAG}, as in 1,11,12.")
+        for first, last in self.windows:
+            if not -MAX_WINDOW_DAYS <= first <= last <= MAX_WINDOW_DAYS:
+                raise MudikError(
+                    f"the window {first}:{last} must run forwards, "
+                    f"within {MAX_WINDOW_DAYS} days of the holiday."
+                )
+
+
+def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
+    if value not in choices:
+        raise MudikError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}.")
+
+
+def check_horizon(horizon: int) -> None:
+    if not 1 <= horizon <= MAX_HORIZON:
+        raise MudikError(f"the horizon must be from 1 to {MAX_HORIZON} months, not {horizon}.")
+
+
+def parse_periods(texts: Iterable[str]) -> tuple[tuple[int, int], ...]:
+    """Read periods written `2020-03:2022-06`, or single months."""
+    periods = []
+    for text in texts:
+        ends = [parse_month(end, "each end of an excluded period") for end in text.split(":", 1)]
+        if ends[0] > ends[-1]:
+            raise MudikError(f"the excluded period {text} ends before it starts.")
+        periods.append((ends[0], ends[-1]))
+    return tuple(periods)
+
+
+def parse_windows(texts: Iterable[str]) -> tuple[tuple[int, int], ...]:
+    """Read day windows written `-7:-1`, where the holiday is day 0."""
+    windows = []
+    for text in texts:
+        match = re.fullmatch(r"([-+]?[0-9]{1,4}):([-+]?[0-9]{1,4})", text.strip())
+        if not match:
+            raise MudikError(
+                f"a window is the first and last day around the holiday, as in -7:-1, not {text!r}."
+            )
+        windows.append((int(match[1]), int(match[2])))
+    return tuple(dict.fromkeys(windows))
