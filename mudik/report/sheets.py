@@ -1,0 +1,73 @@
+"""Tables for spreadsheets, in which text stays text."""
+
+import io
+import math
+import re
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")  # noqa: RUF001
+_SHEET_ROWS = 1_048_575
+"""Excel's limit, less the header."""
+_WIDEST = 60
+
+
+def spreadsheet_csv(frame: pd.DataFrame) -> str:
+    """CSV in which a text cell that a spreadsheet would run as a formula starts with `'`."""
+    safe = frame.rename(columns=_inert)
+    for name in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[name] = safe[name].map(_inert)
+    return safe.to_csv(index=False, float_format="%.12g", lineterminator="\n")
+
+
+def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """An XLSX file with a sheet for each table. A table too long for one goes on in further
+    sheets, named `NAME 2` and so on."""
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # The same tables, the same bytes.
+        for name, frame in sheets.items():
+            for part, start in enumerate(range(0, max(len(frame), 1), _SHEET_ROWS), 1):
+                title = name if part == 1 else f"{name} {part}"
+                _write_sheet(book, title, frame.iloc[start : start + _SHEET_ROWS])
+    return file.getvalue()
+
+
+def _inert(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _write_sheet(book: Any, title: str, frame: pd.DataFrame) -> None:
+    sheet = book.add_worksheet(title)
+    for column, (name, values) in enumerate(frame.items()):
+        width, style = _layout(values)
+        width = min(max(width, len(str(name)) + 2) + 2, _WIDEST)
+        sheet.set_column(column, column, width, book.add_format(style))
+        header = {"bold": True, "bottom": 1, "bg_color": "#EEF2F5"}
+        sheet.write_string(0, column, str(name), book.add_format(header))
+    for row, cells in enumerate(frame.itertuples(index=False, name=None), 1):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, bool):
+                sheet.write_boolean(row, column, cell)
+            elif isinstance(cell, int | float) and math.isfinite(cell):
+                sheet.write_number(row, column, cell)
+            elif not pd.isna(cell):
+                sheet.write_string(row, column, str(cell))
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(frame), max(frame.shape[1] - 1, 0))
+
+
+def _layout(values: "pd.Series[Any]") -> tuple[int, dict[str, str]]:
+    """A column's width and format. Cells keep every digit, whatever is shown."""
+    if not pd.api.types.is_float_dtype(values):
+        return max((len(str(value)) for value in values.unique()), default=0), {}
+    sizes = values.abs()[lambda size: (size > 0) & (size < math.inf)]
+    if sizes.empty or sizes.min() < 1e-3 or sizes.max() >= 1e15:
+        return 12, {}
+    decimals = 0 if sizes.min() >= 1000 else 2 if sizes.min() >= 1 else 4
+    pattern = "#,##0" + ("." + "0" * decimals) * (decimals > 0)
+    return len(f"-{sizes.max():,.{decimals}f}"), {"num_format": pattern}
