@@ -35,7 +35,7 @@ def lm_input(network: Network, x: Floats, y: Floats, candidate: Floats) -> LmTes
     return lm_test(design(strengths, s), (strengths * (candidate - mean) / scale).T, y)
 
 
-def lm_size(x: Floats, y: Floats, size: int, recipe: Recipe) -> LmTest:
+def lm_size(x: Floats, y: Floats, size: int, recipe: Recipe, robust: bool = False) -> LmTest:
     """Add the design of a partition with `size` + 1 functions per input to that with `size`.
 
     Both partitions come from the inputs alone, because premises trained on y have fitted its
@@ -48,17 +48,24 @@ def lm_size(x: Floats, y: Floats, size: int, recipe: Recipe) -> LmTest:
         design(place(s, count, recipe.shape, recipe.partition).strengths(s), s)
         for count in (size, size + 1)
     )
-    return lm_test(own, finer, y)
+    return lm_test(own, finer, y, robust)
 
 
-def lm_test(own: Floats, added: Floats, y: Floats) -> LmTest:
-    """Test (n, a) added columns against the least-squares fit of y on (n, k) own columns."""
+def lm_test(own: Floats, added: Floats, y: Floats, robust: bool = False) -> LmTest:
+    """Test (n, a) added columns against the least-squares fit of y on (n, k) own columns.
+
+    The `robust` form (Wooldridge's) does not mistake a change in variance for one in the mean.
+    """
     basis = _basis(own, np.linalg.norm(own))
     residuals = y - basis @ (basis.T @ y)
     gained = _basis(added - basis @ (basis.T @ added), np.linalg.norm(added))
     total = residuals @ residuals
     if total <= 1e-24 * (y @ y):  # A perfect fit leaves only rounding to explain.
         return LmTest(0.0, gained.shape[1])
+    if robust and gained.size:
+        scores = gained * residuals[:, None]
+        explained = _basis(scores, np.linalg.norm(scores)).sum(axis=0)
+        return LmTest(float(explained @ explained), gained.shape[1])
     return LmTest(float(len(y) * ((gained.T @ residuals) ** 2).sum() / total), gained.shape[1])
 
 

@@ -36,22 +36,29 @@ class HybridModel:
         return replace(self, correction=None)
 
     def one_step(self, y: Floats, x: Floats) -> Floats:
-        if self.correction:
-            return self.correction.one_step(self.linear, y, x)
-        return self.linear.one_step(y, x)
+        forecast = self.linear.one_step(y, x)
+        if not self.correction:
+            return forecast
+        return self._moved(forecast, self.correction.shifts(self.linear, y, x, forecast))
 
     def forecast(self, y: Floats, x: Floats) -> Prediction:
-        """The months that x has and y has not."""
+        """The months that x has and y has not.
+
+        ANFIS corrects the first, whose inputs are known, and ARIMAX carries that forward as it
+        would any surprise. Feeding ANFIS its own output gained nothing, and could run away.
+        """
         linear, psi = self.linear.forecast(y, x)
         if not self.correction:
             return linear
-        shift = self.correction.shift(self.linear, y, x, linear.mean, psi)
-        scale = self.linear.transformer
-        moved = (
-            scale.back(scale.forward(v) + shift) for v in (linear.mean, linear.low, linear.high)
+        known, x = np.r_[y, np.nan], x[: len(y) + 1]
+        first = self.correction.shifts(self.linear, known, x, self.linear.one_step(known, x))[-1]
+        mean, low, high = (
+            self._moved(v, first * psi) for v in (linear.mean, linear.low, linear.high)
         )
-        mean, low, high = moved
         return Prediction(mean, low, high)
+
+    def _moved(self, values: Floats, shift: Floats) -> Floats:
+        return self.linear.transformer.back(self.linear.transformer.forward(values) + shift)
 
     def estimates(self, y: Floats, x: Floats) -> Floats:
         return self.linear.estimates(y, x)
@@ -97,8 +104,7 @@ def train_hybrid(
             "memperbaiki prakiraan pada bulan yang disisihkan.",
         )
         return model, trained.curve, Note("anfis-idle", *verdict, warning=False)
-    residuals = rows.y - trained.network.predict(x)
-    correction = Correction(inputs, trained.network, x.min(axis=0), x.max(axis=0), residuals)
+    correction = Correction(inputs, trained.network, x.min(axis=0), x.max(axis=0))
     rules = trained.network.n_rules
     verdict = (
         f"ANFIS corrects the ARIMAX forecast with {rules} rules.",
