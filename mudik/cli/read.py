@@ -3,13 +3,15 @@
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mudik.cli.batch import print_csv
 from mudik.cli.groups import with_groups
+from mudik.cli.model_options import DEFAULT_HOME, Home
 from mudik.cli.source_options import SourceOptions, Sources
 from mudik.cli.terminal import printable, say, show_table
 from mudik.errors import MudikError
@@ -22,19 +24,13 @@ if TYPE_CHECKING:
 READ_EXAMPLE = "Example: mudik read passengers.xlsx --series 'Tanjung Priok'"
 BPS_EXAMPLE = "Examples: mudik bps penumpang pelabuhan; mudik bps 69"
 
+_SUMMARY = ("series", "first", "last", "values", "unit")
 _MOST_LISTED = 40
 _THREE_DECIMALS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
-_Home = Annotated[
-    Path,
-    typer.Option(
-        "--home", envvar="MUDIK_HOME", metavar="DIR", help="Where finished BPS years are cached."
-    ),
-]
-
 
 @with_groups
-def read(sources: Sources, source: SourceOptions, home: _Home = Path(".mudik")) -> None:
+def read(sources: Sources, source: SourceOptions, home: Home = DEFAULT_HOME) -> None:
     """Show what was understood from a source, as CSV: unique_id,ds,y."""
     from mudik.sources import read_series
 
@@ -62,7 +58,7 @@ def bps(
     domain: Annotated[
         str, typer.Option(metavar="NNNN", help="The BPS office: 0000 national, 3500 East Java...")
     ] = "0000",
-    home: _Home = Path(".mudik"),
+    home: Home = DEFAULT_HOME,
 ) -> None:
     """Search the tables of the BPS WebAPI, or list a table's rows. Needs BPS_API_KEY."""
     from mudik.sources import read_series
@@ -87,9 +83,6 @@ def bps(
             f"no table in domain {domain} has {text!r} in its title. Titles are in Indonesian; "
             "try fewer words."
         )
-
-
-_SUMMARY = ("series", "first", "last", "values", "unit")
 
 
 def _summary(series: "Series") -> list[str]:
@@ -131,13 +124,11 @@ def _as_csv(series: "Series") -> str:
     return "".join(f"{name},{format_month(month)},{text}\n" for month, text in texts.items())
 
 
-def _write(header: str, chunks: Iterator[str]) -> None:
-    """Write UTF-8 whatever the locale. A reader that stops early, like `head`, is no error."""
-    out, is_terminal = sys.stdout.buffer, sys.stdout.isatty()
+def _write(header: str, chunks: Iterable[str]) -> None:
+    """A reader that stops early, like `head`, is no error."""
+    is_terminal = sys.stdout.isatty()
     try:
-        out.write(header.encode())
-        for chunk in chunks:
-            out.write((printable(chunk) if is_terminal else chunk).encode())
-        out.flush()
+        for chunk in chain([header], chunks):
+            print_csv(printable(chunk) if is_terminal else chunk, header=True)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), out.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

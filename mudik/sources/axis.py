@@ -50,7 +50,11 @@ class Panel:
 def find_panels(grid: Grid, options: ReadOptions) -> list[Panel]:
     """The tables in a grid, turned so that their months run downwards."""
     views = [grid, grid.turn()]
-    found = [_written_axes(view) + list(_numeric_axes(view, headed=True)) for view in views]
+    found = [_written_axes(view) for view in views]
+    for view, axes in zip(views, found, strict=True):
+        # Under a row of dates, a row headed `Bulan` is a series like any other.
+        stop = axes[0].column if axes and view.turned else view.width
+        axes += _numeric_axes(view.between(0, stop), headed=True)
     if max(map(_strength, found)) < (3, 0):
         for view, axes in zip(views, found, strict=True):
             axes += _numeric_axes(view, headed=False)
@@ -115,13 +119,7 @@ def _numeric_axes(grid: Grid, headed: bool) -> Iterator[Candidate]:
         if not len(rows):
             continue
         heading = _heading(grid, column, rows[0])
-        readers: list[Callable[[str], Date | None]] = []
-        if not headed or words.means(heading, words.DATE | words.YEAR | words.RELEASE):
-            readers += [] if words.means(heading, words.YEAR) and headed else [number_as_date]
-        not_months = words.ROW_NUMBER | words.DAY | words.QUARTER
-        if words.means(heading, words.MONTH) if headed else not words.means(heading, not_months):
-            readers.append(_month_number)
-        for reader in readers:
+        for reader in _readers(heading, headed):
             sample = [reader(grid.text(row, column)) for row in rows[:_NUMERIC_SEARCH]]
             if sample.count(None) > len(sample) / 4:
                 continue
@@ -131,6 +129,16 @@ def _numeric_axes(grid: Grid, headed: bool) -> Iterator[Candidate]:
             if headed or (len(known) == len(texts) - 1 and _are_consecutive(known, ids)):
                 is_date = np.array([date is not None for date in dates])
                 yield Candidate(column, rows[is_date[ids]], heading, len(known), reader)
+
+
+def _readers(heading: str, headed: bool) -> Iterator[Callable[[str], Date | None]]:
+    says_date = words.means(heading, words.DATE | words.YEAR | words.RELEASE)
+    if not headed or (says_date and not words.means(heading, words.YEAR)):
+        yield number_as_date
+    says_month = says_date and words.mentions(heading, words.MONTH)
+    says_other = words.means(heading, words.ROW_NUMBER | words.DAY | words.QUARTER)
+    if says_month if headed else not says_other:
+        yield _month_number
 
 
 def _are_consecutive(dates: list[Date], ids: Ints) -> bool:
@@ -149,10 +157,26 @@ def holds_values(grid: Grid, rows: Ints) -> Mask:
     texts = (kinds >= TEXT).sum(axis=0)
     mask: Mask = (numbers + missing > 0) & (numbers + missing * (numbers > 0) >= texts)
     only_years = (grid.lexicon.year[codes] > 0).sum(axis=0) == (kinds != BLANK).sum(axis=0)
-    for column in np.flatnonzero(mask & only_years):
-        years = np.unique(grid.lexicon.year[codes[:, column]])
-        mask[column] = 2 * np.count_nonzero(years) > len(rows)
+    for column in np.flatnonzero(mask & only_years).tolist():
+        mask[column] = not runs_like_years(grid, rows, column)
     return mask
+
+
+def runs_like_years(grid: Grid, rows: Ints, column: int) -> bool:
+    """Whether a column of numbers near 2000 holds the years of these rows, and not values."""
+    years = grid.lexicon.year[grid.codes[rows, column]]
+    years = years[years > 0]
+    heading = _heading(grid, column, rows[0])
+    if words.means(heading, words.YEAR):
+        return not grid.lexicon.year[grid.codes[: rows[0], column]].any()
+    repeats = 2 * len(np.unique(years)) <= len(rows)
+    changes = np.count_nonzero(np.diff(years))
+    is_steady = 2 * changes < len(years) and len(years) == len(rows)
+    if not grid.kinds[: rows[0], column].any():
+        return bool(repeats or is_steady)
+    if words.mentions(heading, words.YEAR) or words.means(heading, words.DATE):
+        return repeats
+    return bool(heading and not grid.turned and changes and is_steady and repeats)
 
 
 def _cut(grid: Grid, axes: list[Candidate]) -> Iterator[tuple[Grid, list[Candidate]]]:

@@ -98,7 +98,10 @@ class Client:
             logging.getLogger(name).addFilter(_hide_key_in_record)
         self._url = list_url()
         headers = {"User-Agent": agent.strip(), "Accept": "application/json"}
-        self._http = httpx.Client(headers=headers, timeout=SILENCE_SECONDS)
+        try:
+            self._http = httpx.Client(headers=headers, timeout=SILENCE_SECONDS)
+        except (ImportError, ValueError, httpx.InvalidURL):
+            raise MudikError("the proxy in HTTPS_PROXY or ALL_PROXY cannot be used.") from None
 
     def __enter__(self) -> "Client":
         return self

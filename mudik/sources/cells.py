@@ -3,10 +3,11 @@
 import math
 import re
 import unicodedata
-from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from itertools import compress, repeat
+from operator import contains
+from typing import TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,13 +28,13 @@ _MISSING = re.compile(
     r"|#(n/a|div/0!|value!|ref!|num!|name\?|null!)",
     re.IGNORECASE,
 )
-_PLAIN = re.compile(r"-?(?:[0-9]{1,30}|(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,30}(\.[0-9]+))")
+_PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}[.,][0-9]{3}$)[0-9]{1,30}(?:[.,][0-9]+)?")
 _DRESSED = re.compile(
     r"(?P<sign>[-+]?) ?(?:(?:rp|idr|usd|us\$|\$)\.? ?)?(?P<inner>-?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?P<power>e[-+]?[0-9]{1,3})?"
     r"(?:,-|(?P<after>-))? ?(?P<unit>%|persen|orang|jiwa|ton|kg|unit)?"
 )
-_YEAR = re.compile(r"(?:tahun|thn|th|ta|year|fy)\W*([0-9]{4})\W*", re.IGNORECASE)
+_YEAR = re.compile(r"(?:tahun|thn|th|ta|year|fy)\W*((?:19|20)[0-9]{2})\W*", re.IGNORECASE)
 _SIGNS = str.maketrans("−–’", "--'")
 
 
@@ -98,29 +99,30 @@ class Lexicon:
 
 
 def make_lexicon(cells: Sequence[Cell]) -> Lexicon:
-    kinds, points, commas = array("B"), array("d"), array("d")
-    worded_years = {}
-    is_plain = _PLAIN.fullmatch
-    for cell in cells:
-        if not isinstance(cell, str):
-            kind = NUMBER if math.isfinite(cell) else MISSING if math.isnan(cell) else TEXT
-            point = comma = cell if kind == NUMBER else math.nan
-        elif plain := is_plain(cell):
-            kind, point = NUMBER, float(cell)
-            comma = math.nan if plain[1] else point
-        else:
-            kind, point, comma = classify(text := tidy(cell))
-            if kind == TEXT and (year := _YEAR.fullmatch(text)):
-                worded_years[len(kinds)] = int(year[1])
-        kinds.append(kind)
-        points.append(point)
-        commas.append(comma)
-    with_point, with_comma = np.frombuffer(points), np.frombuffer(commas)
-    least = np.fmin(with_point, with_comma)
-    is_whole = (least == np.fmax(with_point, with_comma)) & (least == np.floor(least))
-    whole = np.where(is_whole, least, np.nan)
-    years = whole.copy()
-    years[list(worded_years)] = list(worded_years.values())
-    years[~((years >= FIRST_YEAR) & (years <= LAST_YEAR))] = 0
-    kind_of = np.frombuffer(kinds, np.uint8)
-    return Lexicon(cells, kind_of, with_point, with_comma, whole, years.astype(np.int16))
+    """Plain numbers, which may be millions, are read in bulk, and the other cells one by one."""
+    is_text = np.fromiter(map(isinstance, cells, repeat(str)), np.bool_, len(cells))
+    texts = cast(Iterable[str], compress(cells, is_text.data))
+    is_plain = np.zeros(len(cells), np.bool_)
+    is_plain[is_text] = np.fromiter(map(_PLAIN.fullmatch, texts), np.bool_)
+    plain = cast(list[str], list(compress(cells, is_plain.data)))
+    point = np.full(len(cells), np.nan)
+    point[~is_text] = list(compress(cells, (~is_text).data))
+    point[is_plain] = np.fromiter(
+        map(float, map(str.replace, plain, repeat(","), repeat("."))), float
+    )
+    kind = np.where(np.isnan(point), MISSING, NUMBER).astype(np.uint8)
+    kind[np.isinf(point)], point[np.isinf(point)] = TEXT, np.nan
+    comma, positions = point.copy(), np.flatnonzero(is_plain)
+    for values, other_mark in ((point, ","), (comma, ".")):
+        values[positions[np.fromiter(map(contains, plain, repeat(other_mark)), np.bool_)]] = np.nan
+
+    year = np.zeros(len(cells), np.int16)
+    for code in np.flatnonzero(is_text & ~is_plain).tolist():
+        kind[code], point[code], comma[code] = classify(text := tidy(str(cells[code])))
+        if kind[code] == TEXT and (worded := _YEAR.fullmatch(text)):
+            year[code] = int(worded[1])
+    whole = np.fmin(point, comma)
+    whole[(point > comma) | (point < comma) | (whole != np.floor(whole))] = np.nan
+    is_year = (whole >= FIRST_YEAR) & (whole <= LAST_YEAR)
+    year[is_year] = whole[is_year]
+    return Lexicon(cells, kind, point, comma, whole, year)

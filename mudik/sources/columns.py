@@ -1,13 +1,15 @@
-"""What each column of a table is for: values, labels, years or days."""
+"""What each column of a table is for: values, labels, years, days or a count of rows."""
 
 import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from mudik.arrays import Floats
+from mudik.arrays import Floats, Ints
 from mudik.errors import MudikError
+from mudik.notes import Note
 from mudik.sources import words
+from mudik.sources.axis import runs_like_years
 from mudik.sources.cells import BLANK, MISSING, NUMBER, TEXT
 from mudik.sources.tables import Table, counts_up
 
@@ -20,6 +22,7 @@ class Roles:
     labels: list[int] = field(default_factory=list)
     years: list[int] = field(default_factory=list)
     days: list[int] = field(default_factory=list)
+    counters: list[int] = field(default_factory=list)
     empty: list[int] = field(default_factory=list)
 
 
@@ -48,7 +51,31 @@ def find_roles(table: Table) -> Roles:
         else:
             _sort_numbers(table, column, roles)
     _check_fields(table)
+    if not roles.values and not roles.empty:
+        roles.values = roles.counters
+    if not grid.turned:
+        _leave_out_side_columns(table, roles, filled)
     return roles
+
+
+def _leave_out_side_columns(table: Table, roles: Roles, filled: Ints) -> None:
+    """Beside `unique_id` and `y`, other numbers are regressors. Beside headed columns, a few
+    numbers without a heading are someone's calculation."""
+    headings = [words.fold(heading) for heading in table.headings]
+    is_headed = table.grid.kinds[table.header].sum(axis=0) > 0
+    if "unique_id" in headings and any(headings[column] == "y" for column in roles.values):
+        aside = [column for column in roles.values if headings[column] != "y"]
+    elif is_headed[roles.values].any():
+        aside = [c for c in roles.values if not is_headed[c] and 2 * filled[c] < len(table.rows)]
+    else:
+        return
+    if aside:
+        roles.values = sorted(set(roles.values) - set(aside))
+        cells = (table.grid.cell(table.rows[0], column) for column in aside[:8])
+        letters = ", ".join(cell.rstrip("0123456789") for cell in cells)
+        en = f"In {table.grid.origin}, the numbers in column {letters} were not read as a series."
+        id_ = f"Di {table.grid.origin}, angka pada kolom {letters} tidak dibaca sebagai deret."
+        table.notes.append(Note("side_columns", en, id_))
 
 
 def _whole(table: Table, column: int) -> Floats:
@@ -68,18 +95,16 @@ def _holds_years(table: Table, column: int, share: float, is_above: bool) -> boo
             return True
     if words.means(heading, words.YEAR):
         has_own_year = grid.lexicon.year[grid.codes[table.header, column]].any()
-        return not has_own_year and (share > 0 or bool(np.isfinite(_whole(table, column)).all()))
+        may_be_short = is_above or not grid.turned
+        is_short = may_be_short and bool(np.isfinite(_whole(table, column)).all())
+        return not has_own_year and (share > 0 or is_short)
     if share < 0.5:
         return False
     years = grid.lexicon.year[grid.codes[table.rows, column]]
-    is_headed = any(grid.kinds[row, column] != BLANK for row in table.header)
-    if table.dates[:, 0].all():
-        is_same = np.array_equal(years[years > 0], table.dates[years > 0, 0])
-        return share == 1 and (words.mentions(heading, words.YEAR) or (is_same and len(years) > 2))
-    repeats = 2 * len(np.unique(years[years > 0])) <= len(years)
-    if is_headed and (not heading or not years.all()):
-        return False  # The values of one year in a grid, or the only values of a series.
-    return repeats and share > 0.8
+    if not table.dates[:, 0].all():
+        return share > 0.8 and runs_like_years(grid, table.rows, column)
+    is_same = np.array_equal(years, table.dates[:, 0]) and len(years) > 2
+    return is_same or (share == 1 and words.mentions(heading, words.YEAR))
 
 
 def _sort_row(table: Table, column: int, roles: Roles, has_number: bool, has_text: bool) -> None:
@@ -102,7 +127,7 @@ def _sort_numbers(table: Table, column: int, roles: Roles) -> None:
         return
     if is_whole and words.means(heading, words.QUARTER) and whole.max() <= 4:
         return
-    if is_whole and words.means(heading, words.DAY) and whole.max() <= 53:
+    if is_whole and words.means(heading, words.DAY) and 1 <= whole.min() <= whole.max() <= 53:
         roles.days.append(column)
         return
     is_unheaded_first = not heading and column < table.panel.axis
@@ -110,8 +135,10 @@ def _sort_numbers(table: Table, column: int, roles: Roles) -> None:
         is_unique = len(np.unique(whole)) == len(whole) > 1
         counts = whole.min() in (0, 1) and whole.max() - whole.min() == len(whole) - 1
         if is_unique and (counts or re.fullmatch(r"id|unnamed.*", heading, re.IGNORECASE)):
+            roles.counters.append(column)
             return
-    if words.mentions(heading, words.CODE) and 2 * len(np.unique(whole)) <= len(whole):
+    is_code = words.mentions(heading, words.CODE) and (is_whole or "kode" in words.tokens(heading))
+    if is_code and 2 * len(np.unique(whole)) <= len(whole):
         roles.labels.append(column)
     else:
         roles.values.append(column)

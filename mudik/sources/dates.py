@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple, get_args
 
 from mudik.errors import MudikError
@@ -62,7 +63,9 @@ def read_date(text: str) -> Readings:
     parts = _parts(text)
     numbers = [part for part in parts if part.isdigit()]
     names = [part for part in parts if not part.isdigit()]
-    if names == ["m"] and len(numbers) == 2:
+    if names == ["m"] and len(numbers) == 1 and 1 <= int(numbers[0]) <= 12 and len(parts[1]) == 2:
+        return _always(Date(0, int(numbers[0])))
+    if names in (["m"], ["x"]) and len(numbers) > 1:  # 2020M01, and R's column X2020.01.
         names = []
     if not names:
         return _from_numbers(numbers)
@@ -181,11 +184,8 @@ def settle(
                 f"{place(index)}: {quoted(texts[index])} can be in {one} or in {other}, and no "
                 f"other date settles it. Give --date-order {best} or --date-order {rival}."
             )
-    if not order and _day_and_month_swapped(dates):
-        raise MudikError(
-            f"{place(0)}: every date is between 1 and 12 January, as when a spreadsheet swaps day "
-            "and month. If it did, give --date-order ydm; if not, --date-order ymd."
-        )
+    if not order:
+        _check_spreadsheet_damage(dates, place(0))
     return _without_false_years(texts, dates)
 
 
@@ -194,8 +194,22 @@ def _monthliness(dates: Collection[Date]) -> tuple[int, int, int]:
     return len(months), min(months) - max(months), sum(d.day == 1 or d.day > 27 for d in dates)
 
 
-def _day_and_month_swapped(dates: Collection[Date]) -> bool:
-    return {(date.month, date.day) for date in dates} == {(1, day) for day in range(1, 13)}
+def _check_spreadsheet_damage(dates: Sequence[Date], place: str) -> None:
+    """Refuse the two kinds of daily-looking dates that spreadsheets make out of months."""
+    if {(date.month, date.day) for date in dates} == {(1, day) for day in range(1, 13)}:
+        raise MudikError(
+            f"{place}: every date is between 1 and 12 January, as when a spreadsheet swaps day "
+            "and month. If it did, give --date-order ydm; if not, --date-order ymd."
+        )
+    day_counts_years = all(
+        a.year == b.year and a.day and month_of(b.day, b.month) - month_of(a.day, a.month) == 1
+        for a, b in pairwise(dates)
+    )
+    if len(dates) > 12 and day_counts_years:
+        raise MudikError(
+            f"{place}: the day of these dates counts the years, as when a spreadsheet takes a "
+            "typed Jan-19 for 19 January of this year. Type the months again as 2019-01."
+        )
 
 
 def _without_false_years(texts: Sequence[str], dates: list[Date]) -> list[Date]:

@@ -23,6 +23,7 @@ _MARKS = (
 )
 _SEPARATORS = ";\t,|"
 _SAMPLE_BYTES = 200_000
+_UNLIKELY = set(b"\x81\x83\x86\x87\x88\x98".decode("cp1252", errors="replace"))
 _UNDECODED = re.compile("[\udc80-\udcff]+")
 
 
@@ -63,7 +64,8 @@ def _as_western(text: str, origin: str) -> tuple[bytes, tuple[Note, ...]]:
     def decode(match: re.Match[str]) -> str:
         guess = match[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
         letters = guess.replace("\xa0", "").strip("–—…‘’“”")  # noqa: RUF001
-        if "\ufffd" in guess or len(letters) > 2 or (len(letters) == 2 and not letters.isalpha()):
+        is_a_word = len(letters) < 2 or (len(letters) == 2 and letters.isalpha())
+        if not is_a_word or not _UNLIKELY.isdisjoint(guess):
             line = text.count("\n", 0, match.start()) + 1
             raise MudikError(
                 f"{origin}, line {line}: the text is neither UTF-8 nor Windows-1252. Name its "

@@ -55,9 +55,10 @@ def read_bytes(path: Path | None, origin: str) -> bytes:
             raise MudikError("- reads standard input, but nothing is piped into it.")
         data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
     else:
-        limits.check_bytes(path.stat().st_size, limits.FILE_BYTES, origin)
+        size = path.stat().st_size  # 0 for a pipe.
+        limits.check_bytes(size, limits.FILE_BYTES, origin)
         with path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read(-1 if size else limits.FILE_BYTES + 1)
     limits.check_bytes(len(data), limits.FILE_BYTES, origin)
     return data
 

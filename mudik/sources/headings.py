@@ -77,20 +77,25 @@ def _levels(
 
 
 def _inner_rows(table: Table, columns: Sequence[int], rows: list[int]) -> list[int]:
-    """The header proper: from the row that heads the months downwards, without titles."""
-    grid = table.grid
+    """Those of `rows` that are the header proper: from the row that heads the months downwards,
+    with no blank row among them. Anything above is a title."""
+    grid, axis = table.grid, table.panel.axis
     if grid.turned or not rows:
         return rows
-    headed = [r for r in table.header if r <= rows[-1] and grid.kinds[r, table.panel.axis]]
-    top = headed[-1] if headed else rows[-1]
-    is_title = grid.rows[rows[-1]] - grid.rows[top] > rows[-1] - top
-    inner = rows[-1:] if is_title else [row for row in rows if row >= top]
-    last_header = max(row for row in table.header if grid.kinds[row, columns].any())
-    is_far = grid.rows[last_header] - grid.rows[inner[-1]] > last_header - inner[-1]
-    is_above_months = any(
-        inner[-1] < r <= last_header and grid.kinds[r, table.panel.axis] for r in table.header
-    )
-    return [] if is_far or (is_above_months and len(grid.texts(inner[-1])) == 1) else inner
+
+    def touch(upper: int, lower: int) -> bool:
+        return bool(grid.rows[lower] - grid.rows[upper] == lower - upper)
+
+    lowest = rows[-1]
+    bottom = max(row for row in table.header if grid.kinds[row, columns].any())
+    heads_months = [row for row in table.header if grid.kinds[row, axis]]
+    is_lone = len(grid.texts(lowest)) == 1 and any(lowest < row <= bottom for row in heads_months)
+    if is_lone or not touch(lowest, bottom):
+        return []
+    above = [row for row in heads_months if row <= lowest and touch(row, lowest)]
+    says_month = [row for row in above if words.means(grid.text(row, axis), words.DATE)]
+    top = (says_month[:1] or above[-1:] or [lowest])[0]
+    return [row for row in rows if row >= top]
 
 
 def _compose(levels: Sequence[list[str]], count: int, fill_last: bool) -> list[str]:

@@ -13,10 +13,9 @@ from mudik.notes import Note
 from mudik.series import Series
 from mudik.sources import limits, words
 from mudik.sources.checks import check_values
-from mudik.sources.observations import Observations
+from mudik.sources.observations import DAYS, Observations
 from mudik.sources.options import ReadOptions
 
-_DAYS = 64  # A stamp is month * _DAYS + day, where a day may also be a week of the year.
 _IN_INDONESIAN = {"first": "pertama", "last": "terakhir", "sum": "jumlah", "mean": "rata-rata"}
 
 
@@ -38,10 +37,10 @@ class _Points:
         return part.fault(index) if fault else part.place(index)
 
     def month(self, position: int) -> str:
-        return format_month(self.stamps[position] // _DAYS)
+        return format_month(self.stamps[position] // DAYS)
 
     def without_days(self) -> "_Points":
-        stamps = self.stamps - self.stamps % _DAYS
+        stamps = self.stamps - self.stamps % DAYS
         order = np.lexsort((self.index, stamps))
         return _Points(self.parts, stamps[order], self.values[order], self.index[order])
 
@@ -72,9 +71,9 @@ def join(name: str, parts: Sequence[Observations], options: ReadOptions) -> Seri
     if (unreadable := np.flatnonzero(np.isinf(points.values))).size:
         raise MudikError(points.describe(unreadable[0], fault=True))
     notes = [note for part in parts for note in part.notes] + _compare_tables(parts)
-    if not np.diff(points.stamps // _DAYS).all():
+    if not np.diff(points.stamps // DAYS).all():
         points = _one_per_month(name, points, options, notes)
-    months = points.stamps // _DAYS
+    months = points.stamps // DAYS
     _check_span(name, points, months)
     start = int(months[0])
     values = np.full(months[-1] - start + 1, np.nan)
@@ -87,10 +86,10 @@ def join(name: str, parts: Sequence[Observations], options: ReadOptions) -> Seri
 
 
 def _points(parts: Sequence[Observations], options: ReadOptions) -> _Points:
-    stamps = np.concatenate([(p.months + options.shift) * _DAYS + p.days for p in parts])
+    stamps = np.concatenate([(p.months + options.shift) * DAYS + p.days for p in parts])
     order = np.argsort(stamps, kind="stable")
     if options.until:
-        order = order[stamps[order] // _DAYS <= parse_month(options.until)]
+        order = order[stamps[order] // DAYS <= parse_month(options.until)]
     values = np.concatenate([part.values for part in parts])
     return _Points(parts, stamps[order], values[order], order)
 
@@ -99,7 +98,7 @@ def _one_per_month(name: str, points: _Points, options: ReadOptions, notes: list
     if options.aggregate:
         daily = _settle_duplicates(name, points, options, notes)
         notes += _aggregation_notes(daily, options.aggregate)
-        months = daily.stamps - daily.stamps % _DAYS
+        months = daily.stamps - daily.stamps % DAYS
         return _Points(daily.parts, months, daily.values, daily.index).reduce(options.aggregate)
     monthly = points.without_days()
     if len(points.starts) > 2 * len(monthly.starts):
@@ -127,7 +126,7 @@ def _settle_duplicates(
             "--duplicates first, last, sum or mean."
         )
     how = options.duplicates
-    months = format_months(set((points.stamps[1:][repeats] // _DAYS).tolist()))
+    months = format_months(set((points.stamps[1:][repeats] // DAYS).tolist()))
     en = f"--duplicates {how} made one value of each" if how else "the values agree and count once"
     id_ = f"dipakai nilai {_IN_INDONESIAN[how]}" if how else "nilainya sama dan dihitung sekali"
     is_expected = bool(how) or len({part.origin for part in points.parts}) > 1
@@ -143,7 +142,7 @@ def _settle_duplicates(
 
 
 def _aggregation_notes(daily: _Points, how: str) -> list[Note]:
-    months, counts = np.unique(daily.stamps // _DAYS, return_counts=True)
+    months, counts = np.unique(daily.stamps // DAYS, return_counts=True)
     lengths = np.array([calendar.monthrange(m // 12, m % 12 + 1)[1] for m in months.tolist()])
     shares = counts / lengths
     usual = np.median(shares)

@@ -143,7 +143,8 @@ def _warn_of_stray_blanks(table: Table, label: Label) -> None:
 def constant_names(table: Table, roles: Roles, labels: Sequence[Label]) -> tuple[list[Label], str]:
     """Of the labels that never change, those that name the series; and the table's title.
 
-    Over the months of a BPS table, the first such line is its title and the next its block.
+    Over the months of a BPS table, the first such line is its title and the next, above
+    the year, its block.
     """
     constant = [label for label in labels if label.count == 1 and label.ids.all()]
     if not table.grid.turned:
@@ -155,7 +156,8 @@ def constant_names(table: Table, roles: Roles, labels: Sequence[Label]) -> tuple
     blocks = [
         label
         for label in worded[1:]
-        if positions[axis] - positions[label.column] == axis - label.column
+        if label.column < min(roles.years, default=axis)
+        and positions[axis] - positions[label.column] == axis - label.column
         and not (words.is_unit(label.texts[1]) or words.years_in(label.texts[1]))
     ]
     return blocks, worded[0].texts[1] if worded else ""

@@ -6,7 +6,7 @@ the year of its row or column, and a name made of its row's labels and its colum
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,10 +22,17 @@ from mudik.sources.grid import Grid
 from mudik.sources.headings import Heading, name_columns
 from mudik.sources.labels import Label, choose_keys, combine, constant_names, read_label
 from mudik.sources.numbers import NumberReader, Numbers
-from mudik.sources.observations import Observations, join_name, tell_apart
+from mudik.sources.observations import DAYS, Observations, join_name, tell_apart
 from mudik.sources.options import ReadOptions
 from mudik.sources.tables import Table, find_tables
-from mudik.sources.years import RowYears, carry_over, column_years, context_year, row_years
+from mudik.sources.years import (
+    RowYears,
+    carry_over,
+    column_years,
+    context_year,
+    row_years,
+    warn_of_split_years,
+)
 
 
 def read_grid(grid: Grid, options: ReadOptions, names: Sequence[str]) -> list[Observations]:
@@ -34,9 +41,11 @@ def read_grid(grid: Grid, options: ReadOptions, names: Sequence[str]) -> list[Ob
     tables = [table for panel in panels for table in find_tables(panel)]
     captioned = []
     for table in tables:
-        # Only a table that stands alone can take its year from the sheet or the file.
-        found = _read_table(table, options, names if len(tables) == 1 else ())
-        caption = next(filter(None, map(words.without_years, table.captions[:1])), "")
+        # The titles over the first table's own caption belong to every table with a caption.
+        outer = tables[0].captions[1:] if table.captions else []
+        surroundings = names if table.captions or len(tables) == 1 else []
+        found = _read_table(table, options, outer, surroundings)
+        caption = words.without_years(table.captions[0]) if table.captions else ""
         captioned.append((caption or next((part.title for part in found), ""), found))
     every = tell_apart(captioned)
     if not any(len(part.values) for part in every):
@@ -69,7 +78,9 @@ def _no_table(grid: Grid, has_months: bool) -> NoTable:
     )
 
 
-def _read_table(table: Table, options: ReadOptions, names: Sequence[str]) -> list[Observations]:
+def _read_table(
+    table: Table, options: ReadOptions, outer_titles: Sequence[str], names: Sequence[str]
+) -> list[Observations]:
     roles = find_roles(table)
     if not roles.values:
         return []
@@ -77,40 +88,60 @@ def _read_table(table: Table, options: ReadOptions, names: Sequence[str]) -> lis
     known = row_years(table, roles)
     by_column = {} if known else _grid_years(table, roles)
     labels = [read_label(table, column) for column in roles.labels]
-    constants, title = constant_names(table, roles, labels)
-    title = title or next(iter(table.captions[:1]), "")
     if not known:
-        year = (
-            0 if by_column else options.year or context_year(table, _titles(table, labels), names)
-        )
+        titles = [*_titles(table, labels), *outer_titles]
+        year = 0 if by_column else options.year or context_year(table, titles, names)
         known = RowYears(np.full(len(table.rows), year), np.full(len(table.rows), bool(by_column)))
-
-    days = table.dates[:, 2]
-    if roles.days and not days.any():
-        whole = table.grid.lexicon.whole[table.grid.codes[table.rows, roles.days[0]]]
-        days = np.nan_to_num(whole).astype(np.int64)
-    keys = choose_keys(table, roles, labels, (known.years * 12 + table.dates[:, 1]) * 64 + days)
-    groups = _groups(keys, len(table.rows))
-    months = carry_over(table, known, groups, bool(options.year)) * 12 + table.dates[:, 1] - 1
-    _warn_of_unread_numbers(table, [label for label in labels if label not in keys])
-    if table.grid.turned or not keys:
-        keys = sorted([*keys, *constants], key=lambda key: key.column)
+    rows = _index_rows(table, roles, labels, known, year_given=bool(options.year))
 
     numbers = {column: reader.read(column) for column in roles.values}
-    if keys and not table.grid.turned and not by_column:
-        _drop_attributes(table, roles, numbers, groups)
+    if by_column:
+        warn_of_split_years(table, rows.groups[0])
+    elif any(rows.labels) and len(numbers) > 1 and not table.grid.turned:
+        _drop_attributes(table, roles, numbers, rows.groups)
     headings = name_columns(table, roles, by_column)
     if not by_column and not options.duplicates:
         headings = _number_repeats(table, headings, numbers)
     is_only = len({heading.name for heading in headings.values()}) == 1
-    found = []
-    for group in groups:
-        label = join_name(*(key.texts[key.ids[group[0]]] for key in keys))
-        for column, heading in headings.items():
-            dates = months + 12 * by_column[column] if by_column else months
-            part = _observe(numbers[column], group, dates, days, heading, title)
-            found.append(_named(part, label, table.grid.turned, is_only))
-    return found
+    return [
+        _named(
+            _observe(numbers[column], rows, group, by_column.get(column, 0), heading),
+            label,
+            table.grid.turned,
+            is_only,
+        )
+        for group, label in zip(rows.groups, rows.labels, strict=True)
+        for column, heading in headings.items()
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """A table's rows in `groups` under their `labels`. The months are of year 0 in a grid."""
+
+    months: Ints
+    days: Ints
+    groups: list[Ints]
+    labels: list[str]
+    title: str
+
+
+def _index_rows(
+    table: Table, roles: Roles, labels: Sequence[Label], known: RowYears, year_given: bool
+) -> _Rows:
+    days = table.dates[:, 2]
+    if roles.days and not days.any():
+        whole = table.grid.lexicon.whole[table.grid.codes[table.rows, roles.days[0]]]
+        days = np.nan_to_num(whole).astype(np.int64)
+    keys = choose_keys(table, roles, labels, (known.years * 12 + table.dates[:, 1]) * DAYS + days)
+    _warn_of_unread_numbers(table, [label for label in labels if label not in keys])
+    groups = _groups(keys, len(table.rows))
+    months = carry_over(table, known, groups, year_given) * 12 + table.dates[:, 1] - 1
+    constants, title = constant_names(table, roles, labels)
+    if table.grid.turned or not keys:
+        keys = sorted([*keys, *constants], key=lambda key: key.column)
+    names = [join_name(*(key.texts[key.ids[group[0]]] for key in keys)) for group in groups]
+    return _Rows(months, days, groups, names, title or next(iter(table.captions), ""))
 
 
 def _titles(table: Table, labels: Sequence[Label]) -> list[str]:
@@ -145,7 +176,11 @@ def _groups(keys: Sequence[Label], count: int) -> list[Ints]:
 def _warn_of_unread_numbers(table: Table, unused: Sequence[Label]) -> None:
     grid = table.grid
     for label in unused:
-        if not label.is_remark and (row := unread_numbers(table, label.column)) is not None:
+        is_numbering = words.means(label.heading, words.ROW_NUMBER)
+        if (
+            not (label.is_remark or is_numbering)
+            and (row := unread_numbers(table, label.column)) is not None
+        ):
             cell, text = grid.cell(row, label.column), words.quoted(grid.text(row, label.column))
             note = Note(
                 "not_numbers",
@@ -168,6 +203,7 @@ def _drop_attributes(
         for column in roles.values
         if np.array_equal(numbers[column].values[order], numbers[column].values[first], True)
         and not np.isinf(numbers[column].values).all()
+        and (len(groups) > 1 or words.mentions(table.headings[column], words.POSITION))
     ]
     if fixed and len(fixed) < len(roles.values) and max(sizes) > 2:
         roles.values = [column for column in roles.values if column not in fixed]
@@ -176,7 +212,7 @@ def _drop_attributes(
             "fixed_columns",
             f"In {origin}, {names} never change within a series and were not read as series.",
             f"Di {origin}, {names} tidak pernah berubah dalam satu deret dan tidak dibaca.",
-            warning=False,
+            warning=not all(words.mentions(table.headings[c], words.POSITION) for c in fixed),
         )
         table.notes.append(note)
 
@@ -214,20 +250,20 @@ def _number_repeats(
 
 
 def _observe(
-    numbers: Numbers, group: Ints, months: Ints, days: Ints, heading: Heading, title: str
+    numbers: Numbers, rows: _Rows, group: Ints, year: int, heading: Heading
 ) -> Observations:
     table = numbers.table
-    rows = group[~np.isnan(numbers.values[group])]
+    filled = group[~np.isnan(numbers.values[group])]
     return Observations(
         heading.name,
-        months[rows],
-        days[rows],
-        numbers.values[rows],
+        rows.months[filled] + 12 * year,
+        rows.days[filled],
+        numbers.values[filled],
         table.grid.origin,
-        place=lambda index: numbers.place(rows[index]),
-        fault=lambda index: numbers.fault(rows[index]),
-        title=words.without_years(title),
-        unit=heading.unit or words.unit_in(title),
+        place=lambda index: numbers.place(filled[index]),
+        fault=lambda index: numbers.fault(filled[index]),
+        title=words.without_years(rows.title),
+        unit=heading.unit or words.unit_in(rows.title),
         notes=(*table.panel.notes, *table.notes, *numbers.notes),
     )
 

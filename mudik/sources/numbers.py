@@ -8,7 +8,7 @@ import numpy as np
 
 from mudik.arrays import Floats, Mask
 from mudik.notes import Note
-from mudik.sources.cells import TEXT
+from mudik.sources.cells import MISSING, TEXT
 from mudik.sources.options import Decimal
 from mudik.sources.tables import Table
 from mudik.sources.words import quoted
@@ -76,7 +76,8 @@ class NumberReader:
         values[(lexicon.kind[codes] >= TEXT) | shows[_OTHER[mark or "point"]]] = np.inf
         if not mark or (is_mixed and not self.decimal):
             values[is_open] = np.inf
-        return Numbers(self.table, column, values, mark, (*notes, *self._doubt_percent(column)))
+        notes += self._doubt_percent(column) + self._report_errors(column)
+        return Numbers(self.table, column, values, mark, tuple(notes))
 
     @cached_property
     def _shown_elsewhere(self) -> tuple[Decimal, int, int] | None:
@@ -101,7 +102,7 @@ class NumberReader:
         # 987 beside 1.034 is a series that crosses a thousand, not one that falls to 1.
         sizes = np.abs(by_mark[grouping])
         bare = np.flatnonzero(~is_open & (sizes >= 100))
-        if len(bare) and sizes[is_open].min() < 3 * sizes[bare].max():
+        if len(bare) and sizes[is_open].min() / 3 < sizes[bare].max():
             witness = (self.table.rows[bare[np.argmax(sizes[bare])]], column)
             return grouping, [self._note(column, first, grouping, witness, warning=True)]
         return None, []
@@ -130,6 +131,19 @@ class NumberReader:
             f"pada sel {cell}; --decimal menetapkannya.",
             warning,
         )
+
+    def _report_errors(self, column: int) -> list[Note]:
+        """A formula that failed, such as `#DIV/0!`, counts as missing, but was meant as a value."""
+        grid, rows = self.table.grid, self.table.rows
+        rows = rows[grid.kinds[rows, column] == MISSING]
+        ids, texts = grid.labels(rows, column)
+        failed = rows[np.array([text.endswith(("!", "?")) and "#" in text for text in texts])[ids]]
+        if not len(failed):
+            return []
+        cell, text = grid.cell(failed[0], column), grid.text(failed[0], column)
+        en = f"In {grid.origin}, errors such as {text} in cell {cell} were read as missing."
+        id_ = f"Di {grid.origin}, galat seperti {text} pada sel {cell} dianggap kosong."
+        return [Note("formula_errors", en, id_)]
 
     def _doubt_percent(self, column: int) -> list[Note]:
         """A spreadsheet stores a typed 5% as 0.05, but keeps `5 %` as text."""

@@ -9,6 +9,7 @@ from mudik.arrays import Floats, Ints
 from mudik.notes import Note
 
 SEPARATOR = " / "
+DAYS = 64  # A date is numbered month * DAYS + day, where a day may also be a week of the year.
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,9 +33,10 @@ def read_series(
 ) -> list[Series]:
     """Read files and BPS tables, joining the series that share a name.
 
-    A fault in a chosen series raises MudikError; a fault in the values of another series does
-    not. Series without values are left out, and named in a note on the first series returned.
-    `cache` is a folder for finished BPS years. An outage raises SourceUnavailable.
+    The series come in the order asked for, or else by name. A fault in a chosen series raises
+    MudikError; one in the values of another series does not. Series without values are left
+    out, and named in a note on the first series returned. `cache` is a folder for finished BPS
+    years. An outage raises SourceUnavailable.
     """
     if isinstance(sources, str | os.PathLike):
         sources = [sources]
@@ -50,7 +51,13 @@ def read_series(
     gathered = gather(found)
     if options.series:
         gathered = select(gathered, options.series, origin)
+    else:
+        gathered = {name: gathered[name] for name in sorted(gathered, key=_alphabetical)}
     return _join_all(gathered, options, origin)
+
+
+def _alphabetical(name: str) -> tuple[str, str]:
+    return name.casefold(), name
 
 
 def _observe_all(

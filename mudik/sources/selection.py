@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mudik.arrays import Ints
 from mudik.errors import MudikError
 from mudik.notes import Note
 from mudik.sources import words
@@ -36,13 +37,15 @@ def gather(found: Sequence[Observations]) -> Gathered:
 def _name_unnamed(parts: Sequence[Observations]) -> dict[str, str]:
     """Name a series after its file. Files join if their names differ only by a year, or if
     they share no month."""
-    stems = list(dict.fromkeys(part.stem for part in parts))
+    stems: dict[str, list[Ints]] = {}
+    for part in parts:
+        stems.setdefault(part.stem, []).append(part.months)
     if len(stems) < 2:
         return {stem: stem for stem in stems}
-    months = [np.unique(np.concatenate([p.months for p in parts if p.stem == s])) for s in stems]
+    months = [np.unique(np.concatenate(found)) for found in stems.values()]
     common = {stem: words.without_years(stem) or "series" for stem in stems}
     if len(np.unique(np.concatenate(months))) == sum(map(len, months)):
-        return dict.fromkeys(stems, common[stems[0]])
+        return dict.fromkeys(stems, common[parts[0].stem])
     counts = Counter(common.values())
     return {stem: name if counts[name] > 1 else stem for stem, name in common.items()}
 

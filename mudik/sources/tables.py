@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mudik.arrays import Ints, Mask
 from mudik.errors import MudikError
@@ -75,8 +76,9 @@ def find_tables(panel: Panel) -> list[Table]:
             continue
         starts.append((position, header, captions, group[0]))
     ends = [(position, top) for position, _, _, top in starts[1:]] + [(len(rows), grid.height)]
+    dates = dates[rows[0] : rows[-1] + 1] if rows[-1] - rows[0] < len(rows) else dates[rows]
     return [
-        Table(panel, rows[first:end], dates[rows[first:end]], header, captions, stop, [*notes])
+        Table(panel, rows[first:end], dates[first:end], header, captions, stop, [*notes])
         for (first, header, captions, _), (end, stop) in zip(starts, ends, strict=True)
     ]
 
@@ -142,7 +144,7 @@ def _heads_columns(panel: Panel, row: int, is_value: Mask) -> bool:
     return counts_up(grid, grid.codes[row]) and grid.kinds[row, panel.axis] == NUMBER
 
 
-def counts_up(grid: Grid, codes: np.ndarray) -> bool:
+def counts_up(grid: Grid, codes: NDArray[np.int32]) -> bool:
     """Whether the cells are (1), (2), (3)..., as under the headings of a printed table."""
     numbers = np.abs(grid.lexicon.whole[codes[grid.lexicon.kind[codes] != BLANK]])
     return len(numbers) > 1 and np.array_equal(numbers, np.arange(1, len(numbers) + 1))
@@ -152,7 +154,8 @@ def _is_total(grid: Grid, row: int, is_value: Mask) -> bool:
     worded = np.flatnonzero(~is_value & (grid.kinds[row] == TEXT)).tolist()
     texts = [grid.text(row, column) for column in worded]
     spans_months = any(len(words.tokens(text) & MONTH_NAMES.keys()) > 1 for text in texts)
-    return spans_months or any(map(words.is_summary, texts))
+    is_numbering = grid.turned and counts_up(grid, grid.codes[row])
+    return spans_months or is_numbering or any(map(words.is_summary, texts))
 
 
 def _strays_note(grid: Grid, rows: list[int], axis: int) -> Note:
@@ -195,7 +198,8 @@ def _captions(panel: Panel, rows: list[int], is_value: Mask) -> list[str]:
         if grid.lexicon.year[grid.codes[row, panel.axis]]:
             found.append(grid.text(row, panel.axis))
         elif len(texts) == 1 and (is_value.sum() > 1 or not _named(grid, row, is_value)):
-            found += [] if words.means(texts[0], words.DATE | words.YEAR) else texts
+            is_idle = words.means(texts[0], words.DATE | words.YEAR)
+            found += [] if is_idle and not words.years_in(texts[0]) else texts
         elif len(texts) == 2 and words.means(texts[0], words.YEAR) and words.years_in(texts[1]):
             found.append(" ".join(texts))
         elif grid.kinds[row, panel.axis] == DATE:

@@ -20,6 +20,7 @@ QUARTER = _set("triwulan tw kuartal quarter qtr q semester caturwulan")
 ROW_NUMBER = _set("no nomor nomer urut")
 COUNTER = ROW_NUMBER | _set("id index indeks unnamed t x n obs row periode period waktu time")
 CODE = _set("id kode kd code sku")
+POSITION = _set("lat latitude lintang lon long lng longitude bujur")
 RELEASE = _set("rilis penerbitan terbit publikasi pengumuman release released publication")
 REMARK = _set(
     "keterangan ket catatan note notes remark remarks comment comments komentar status flag "

@@ -109,36 +109,45 @@ def _years_in_titles(table: Table, roles: Roles) -> Ints:
 
 
 def column_years(table: Table, roles: Roles) -> dict[int, int]:
-    """The year over each value column that has one, if most have. As in a merged cell, a year
-    also covers the columns after it that have no heading of their own in its row."""
-    grid = table.grid
-    outside = [row for row in range(table.rows[-1] + 1, table.stop) if grid.turned]
+    """The year over each value column that has one, from the header row with the most years."""
+    grid, values = table.grid, set(roles.values)
+    # With the months across, a column of years may also stand after them.
+    behind = range(table.rows[-1] + 1, table.stop) if grid.turned else range(0)
+    rows = [row for row in behind if grid.lexicon.year[grid.codes[row, roles.values]].all()]
     best: dict[int, int] = {}
     best_count = best_row = 0
-    for row in [*outside, *table.header]:
-        found, count, carried, is_group = {}, 0, 0, False
-        for column in sorted([*roles.values, *roles.empty]):
-            text = grid.text(row, column)
-            years = words.years_in(text)
-            if len(years) == 1 and (
-                row in table.header or grid.lexicon.year[grid.codes[row, column]]
-            ):
-                carried, is_group = min(years), column in roles.empty and grid.turned
-                count += 1
-            elif text and not is_group:
-                carried = 0
-            if carried and (text or table.headings[column]):
-                found[column] = carried
-        covered = len(found.keys() & set(roles.values))
-        enough = (
-            covered == len(roles.values) if row in outside else 2 * covered >= len(roles.values)
-        )
-        if enough and covered and count >= best_count and (count > 1 or row not in outside):
+    for row in [*rows * (len(values) > 1), *table.header]:
+        found, count = _years_in_row(table, roles, row)
+        if found and 2 * len(found.keys() & values) >= len(values) and count >= best_count:
             best, best_count, best_row = found, count, row
     for column in roles.values if best else ():
         if column not in best and grid.kinds[best_row, column] == NUMBER:
             raise _not_a_year(table, best_row, column)
     return best
+
+
+def _years_in_row(table: Table, roles: Roles, row: int) -> tuple[dict[int, int], int]:
+    """The year that one row gives each column, and how many of its cells hold a year.
+
+    A merged cell's year covers the next columns that are headed in the same other row as its
+    own, unless they are only totals. A year without values of its own covers all that follow.
+    """
+    grid = table.grid
+    is_headed = grid.kinds[[other for other in table.header if other != row]] != BLANK
+    found, own, source, is_group = {}, [], None, False
+    for column in sorted([*roles.values, *roles.empty]):
+        text = grid.text(row, column)
+        if len(years := words.years_in(text)) == 1:
+            found[column], source = min(years), column
+            own.append(column)
+            is_group = grid.turned and not grid.kinds[table.rows, column].any()
+        elif text and not is_group:
+            source = None
+        elif source is not None and (is_group or is_headed[:, [source, column]].all(axis=1).any()):
+            found[column] = found[source]
+    if len(own) > 1 and all(words.is_summary(table.headings[c]) for c in found.keys() - set(own)):
+        found = {column: found[column] for column in own}
+    return found, len(own)
 
 
 def context_year(table: Table, titles: Sequence[str], names: Sequence[str]) -> int:
@@ -171,6 +180,17 @@ def _direction(months: Ints) -> int:
     steps = steps[steps > 0]
     forwards, backwards = (steps == 1).sum(), (steps == 11).sum()
     return 0 if max(forwards, backwards) <= 0.6 * len(steps) else 1 if forwards > backwards else -1
+
+
+def warn_of_split_years(table: Table, group: Ints) -> None:
+    """Under one year's heading, October to March may be meant to reach into another year."""
+    months = table.dates[group, 1]
+    direction = _direction(months)
+    if (np.diff(months) * direction < 0).any():
+        origin = table.grid.origin
+        en = f"In {origin}, the months wrap round, yet each was given the year that heads it."
+        id_ = f"Di {origin}, bulan melewati Desember, tetapi tetap diberi tahun pada judulnya."
+        table.notes.append(Note("split_years", en, id_))
 
 
 def carry_over(table: Table, known: RowYears, groups: Sequence[Ints], year_given: bool) -> Ints:

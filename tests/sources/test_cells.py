@@ -77,6 +77,11 @@ def test_day_and_month_swapped_by_a_spreadsheet_are_noticed(read):
     assert read(text, date_order="ydm")["data"]["2020-03"] == 15
 
 
+def test_years_that_a_spreadsheet_took_for_days_are_noticed(read):
+    text = column([f"2024-{month:02d}-{year}" for year in (19, 20) for month in range(1, 13)])
+    assert "Jan-19" in read.refusal(text, aggregate="sum")
+
+
 @pytest.mark.parametrize("slip", ["20019-02", "2019-13", "Febrari 2019", "31/02/2019", "Feb 20019"])
 @pytest.mark.parametrize("position", [0, 1, 3])
 def test_a_mistyped_date_is_refused_with_its_place(read, slip, position):

@@ -12,7 +12,7 @@ ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
 
 def test_read_writes_csv_that_reads_back_the_same(read):
     text = (
-        'Bulan;"Café, ""A""";B\nJan 2020;1,234;0,30000000000000004\nMar 2020;2,345;7\nApr 2020;;8'
+        'Bulan;"Café, ""A""";D\nJan 2020;1,234;0,30000000000000004\nMar 2020;2,345;7\nApr 2020;;8'
     )
     done = mudik("read", "-", "--decimal", "comma", stdin=text, env=ASCII_LOCALE)
     assert done.returncode == 0

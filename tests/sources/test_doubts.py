@@ -97,6 +97,9 @@ def test_days_in_their_own_column_are_daily_rows_too(read):
         ),
         ("ds,y | 2019-12-31T17:00:00Z,1 | 2020-01-31T17:00:00Z,2", "utc_dates", "--shift 1"),
         ("ds,y | 2020-01,1 | 2020-02,2 | ,3", "no_month", "A4"),
+        ("ds,y | 2020-01,#DIV/0! | 2020-02,2 | 2020-03,3", "formula_errors", "B2"),
+        ("Tahun,Okt,Nov,Des,Jan | 2019,1,2,3,4", "split_years", "wrap round"),
+        ("ds,A,, | 2020-01,1,Rerata,2 | 2020-02,2,, | 2020-03,3,,", "side_columns", "column D"),
         ("ds,y | ,1 | 2020-02,2 | 2020-03,3", "no_month", "A2"),
         ("ds,Tahun,y | 2020-01,2020,1 | 2020-02,2021,2", "dates_disagree", "B3"),
         ("ds,A,B | 2020-01,1,2 ribu | 2020-02,2,3 ribu", "not_numbers", "C2"),
@@ -166,10 +169,8 @@ def test_files_a_folder_and_a_glob_join_into_one_series(read):
 def test_unnamed_series_join_by_year_and_stay_apart_when_they_overlap(read):
     first = read.write("2019-11,1 | 2019-12,2", "priok_2019.csv")
     assert list(read([first, read.write("2020-01,3 | 2020-02,4", "priok_2020.csv")])) == ["priok"]
-    assert list(read([first, read.write("2019-11,3 | 2019-12,4", "perak.csv")])) == [
-        "priok_2019",
-        "perak",
-    ]
+    other = read.write("2019-11,3 | 2019-12,4", "perak.csv")
+    assert list(read([first, other])) == ["perak", "priok_2019"]
 
 
 def test_files_that_disagree_are_both_named(read):

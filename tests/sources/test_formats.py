@@ -94,7 +94,7 @@ def test_several_candidate_sheets_ask_for_a_choice(read):
     assert "'Datang', 'Berangkat'. Choose one with --sheet" in read.refusal(book)
     assert "'Datang', 'Berangkat'" in read.refusal(book, sheet="Tiba")
     assert read(book, sheet="Datang") == EXPECTED
-    assert list(read(book, sheet="all")) == ["Café / Datang", "Café / Berangkat"]
+    assert list(read(book, sheet="all")) == ["Café / Berangkat", "Café / Datang"]
 
 
 def test_a_series_that_only_one_sheet_has_settles_the_sheet(read):

@@ -18,7 +18,8 @@ SINGLE_SERIES = {
     "year on each first month": "Periode,y | Nov 2019,11 | Des,12 | Jan 2020,13",
     "year rows": "Periode,y | 2019,99 | Nov,11 | Des,12 | 2020,98 | Jan,13",
     "year captions": "Tahun 2019 | Bulan,y | Nov,11 | Des,12 |  | Tahun 2020 | Bulan,y | Jan,13",
-    "two year columns": "Tahun,Bulan,y,Year | 2019,Nov,11,2019 | 2019,Des,12,2019 | 2020,Jan,13,2020",
+    "two year columns": "Tahun,Bulan,y,Year | 2019,Nov,11,2019 | "
+    "2019,Des,12,2019 | 2020,Jan,13,2020",
     "date beside year and month": "Tanggal,Tahun,Bulan,y | 2019-11-01,2019,11,11 | "
     "2019-12-01,2019,12,12 | 2020-01-01,2020,1,13",
     "year and month after the value": "date,y,month,year | 2019-11-30,11,11,2019 | "
@@ -47,6 +48,12 @@ SINGLE_SERIES = {
     "2019,Des,12,2020,Feb,",
     "a stamp of the last update": "periode,y,diperbarui | 2019-11,11,2024-05-02 | "
     "2019-12,12,2024-05-02 | 2020-01,13,2024-05-02",
+    "month codes": "Tahun,Bulan,y | 2019,M11,11 | 2019,M12,12 | 2020,M01,13",
+    "a corner that names both axes": "Bulan/Tahun,2019,2020 | 1,,13 | 11,11, | 12,12,",
+    "an average beside a merged heading": "Bulan,Tahun,,Rata-rata | ,2019,2020, | Jan,,13,13 | "
+    "Nov,11,,11 | Des,12,,12",
+    "a total under numbered years": "No,Tahun,Jan,Nov,Des | 1,2019,,11,12 | 2,2020,13,, | "
+    "Total,,13,11,12",
     "spaces": "ds y | 2019-11   11 | 2019-12   12 | 2020-01   13",
     "markdown": "|ds|y|\n|---|---|\n|2019-11|11|\n|2019-12|12|\n|2020-01|13|",
     "whole lines in quotes": '"ds,y" | "2019-11,11" | "2019-12,12" | "2020-01,13"',
@@ -139,7 +146,7 @@ def test_a_unique_id_is_a_name_whatever_it_looks_like(read, name):
 
 
 def test_names_that_differ_only_in_case_stay_apart_within_a_table(read):
-    assert list(read("ds,a,A | 2020-01,1,2 | 2020-02,3,4")) == ["a", "A"]
+    assert list(read("ds,a,A | 2020-01,1,2 | 2020-02,3,4")) == ["A", "a"]
 
 
 def test_a_column_of_shop_numbers_is_a_label(read):
@@ -159,10 +166,35 @@ def test_values_that_look_like_years_months_or_dates_are_values(read, header, va
 
 def test_rows_with_one_label_are_named_by_their_groups_or_numbered(read):
     grouped = "Pintu,2020-01,2020-02 | Udara,, | Lainnya,1,2 | Laut,, | Lainnya,3,4"
-    assert list(read(grouped)) == ["Lainnya / Udara", "Lainnya / Laut"]
+    assert list(read(grouped)) == ["Lainnya / Laut", "Lainnya / Udara"]
     plain = "Kota,2020-01,2020-02 | Bogor,1,2 | Depok,5,6 | Bogor,3,4"
-    assert list(read(plain)) == ["Bogor (1)", "Depok", "Bogor (2)"]
+    assert list(read(plain)) == ["Bogor (1)", "Bogor (2)", "Depok"]
     assert "same_name" in read.warnings(plain)
+
+
+def test_values_near_2000_are_not_years_in_any_layout(read):
+    expected = {"A": {"2020-01": 2001, "2020-02": 2001, "2020-03": 2002, "2020-04": 2002}}
+    assert read("Tahun,Jan,Feb,Mar,Apr | 2020,2001,2001,2002,2002", "A.csv") == expected
+    assert read("Tahun 2020 | Nama,Jan,Feb,Mar,Apr | A,2001,2001,2002,2002") == expected
+
+
+def test_a_printed_table_has_its_year_in_the_title_and_headings_in_two_languages(read):
+    text = (
+        "PELABUHAN X | TAHUN 2022 |  | No,Bulan,Datang,Berangkat | ,Month,Arrival,Departure | "
+        "(1),(2),(3),(4) | 1.,Januari/January,1 234,2 | 2.,Februari/February,3,4 | ,2021,9,9"
+    )
+    assert read(text, series="Datang") == {"Datang / Arrival": {"2022-01": 1234, "2022-02": 3}}
+
+
+def test_y_is_the_series_of_a_unique_id_whatever_stands_beside_it(read):
+    text = "unique_id,ds,y,x | a,2020-01,5,1 | a,2020-02,5,2 | a,2020-03,5,3"
+    assert read(text) == {"a": {"2020-01": 5, "2020-02": 5, "2020-03": 5}}
+    assert "column D" in read.warnings(text)["side_columns"]
+
+
+def test_tables_under_one_title_share_its_year(read):
+    text = "Penumpang 2020 | A | Bulan,y | Jan,1 | Feb,2 |  | B | Bulan,y | Jan,3 | Feb,4"
+    assert read(text) == {"A": {"2020-01": 1, "2020-02": 2}, "B": {"2020-01": 3, "2020-02": 4}}
 
 
 def test_columns_without_headings_are_numbered(read):
