@@ -1,12 +1,174 @@
-"""The report on one series."""
+"""The report on one series: answers for the planner, then evidence for the statistician."""
 
-from html import escape
+from importlib.metadata import version
+
+import numpy as np
 
 from mudik.evaluation.study import Outcome
-from mudik.forecaster.tables import forecast_table
+from mudik.forecaster.explain import residuals
+from mudik.forecaster.fitted import Fitted
+from mudik.forecaster.stages import choose
+from mudik.report.accuracy import backtest_section, comparison_section, model_name
+from mudik.report.answers import is_simulated
+from mudik.report.blocks import (
+    Block,
+    Bullets,
+    Facts,
+    Fold,
+    Heading,
+    Part,
+    Section,
+    Table,
+    Text,
+    render,
+)
+from mudik.report.charts import Chart, Layer, month_axis
+from mudik.report.composition import composition_section
+from mudik.report.language import Amounts, Language
+from mudik.report.planner import planner_blocks
+from mudik.report.rules import rule_blocks
+from mudik.report.selection import pacf_blocks, selection_blocks
+
+_VERDICTS = ("anfis-idle", "anfis-active")
 
 
 def series_page(outcome: Outcome, lang: str = "en") -> str:
-    series = outcome.model.series
-    table = forecast_table(series, outcome.prediction).to_html(index=False)
-    return f'<!doctype html><html lang="{escape(lang)}"><h1>{escape(series.name)}</h1>{table}'
+    """A self-contained HTML page. The same outcome gives the same text."""
+    t, series = Language(lang), outcome.model.series
+    papers = [
+        trial.model for trial in outcome.trials if trial.model and trial.label.startswith("paper-")
+    ]
+    sections = [
+        composition_section(outcome, t),
+        backtest_section(outcome, t),
+        _model_section(outcome, bool(papers), t),
+        _residual_section(outcome.model, t),
+        comparison_section(outcome, t),
+        *([_papers_section(papers, t)] if papers else []),
+        _source_section(outcome, t),
+    ]
+    kind = t("Forecast report", "Laporan prakiraan")
+    if is_simulated(series):
+        kind += t(" · simulated data", " · data simulasi")
+    ahead = t.span(series.end + 1, series.end + len(outcome.prediction.mean))
+    subtitle = t(
+        f"Forecast for {ahead}, from data up to {t.month(series.end)}.",
+        f"Prakiraan untuk {ahead}, berdasarkan data sampai {t.month(series.end)}.",
+    )
+    evidence = Part(t("For the statistician", "Untuk statistisi"), sections)
+    return render(kind, series.name, subtitle, [*planner_blocks(outcome, t), evidence], t)
+
+
+def _model_section(outcome: Outcome, papers_follow: bool, t: Language) -> Section:
+    model = outcome.model
+    if model.engine.method == "hybrid":
+        text = t(
+            "The hybrid method: ARIMAX models carry the trend, season, calendar and outliers, and "
+            "ANFIS may correct what they leave.",
+            "Metode hibrida: model ARIMAX menangani tren, musiman, kalender, dan pencilan, lalu "
+            "ANFIS dapat mengoreksi sisanya.",
+        )
+    else:
+        name = model_name(model.label, t)
+        text = t(
+            f"The papers' method ({name}): a subset ARIMAX proposes the inputs, and ANFIS makes "
+            "the forecast. The holiday effects in this report are the ARIMAX's.",
+            f"Metode makalah ({name}): ARIMAX subset mengusulkan input, lalu ANFIS membuat "
+            "prakiraan. Efek hari raya dalam laporan ini berasal dari ARIMAX.",
+        )
+    verdict = [t.note(note) for note in model.notes if note.code in _VERDICTS]
+    verdict += _anfis_gain(outcome, t)
+    blocks: list[Block] = [Text(text)]
+    if verdict:
+        blocks.append(Text(" ".join(verdict), "verdict"))
+    if model.engine.method == "paper" or not papers_follow:
+        blocks += pacf_blocks(model, t)
+    blocks += [*selection_blocks(model, t), *rule_blocks(model, t)]
+    return Section("model", t("The model behind the forecast", "Model di balik prakiraan"), blocks)
+
+
+def _anfis_gain(outcome: Outcome, t: Language) -> list[str]:
+    """What an ANFIS that is in use was worth in the backtest, against the ARIMAX alone."""
+    rolling = outcome.backtest
+    if not outcome.model.engine.network or rolling is None:
+        return []
+    ours, alone = (
+        np.nansum(np.abs(rolling.actual - forecast))
+        for forecast in (rolling.prediction.mean, rolling.arimax)
+    )
+    if ours < 0.995 * alone:
+        gain = t.percent(100 * (1 - ours / alone))
+        en = f"In the backtest, ANFIS lowered the mean absolute error by {gain} against ARIMAX alone."
+        id_ = f"Dalam uji mundur, ANFIS menurunkan galat absolut {gain} dibanding ARIMAX saja."
+    else:
+        en = "In the backtest, ANFIS added nothing: ARIMAX alone was at least as accurate."
+        id_ = "Dalam uji mundur, ANFIS tidak menambah apa pun: ARIMAX saja setidaknya sama akurat."
+    return [t(en, id_)]
+
+
+def _residual_section(model: Fitted, t: Language) -> Section:
+    errors, checks = residuals(model)
+    series, alpha = model.series, model.settings.alpha
+    label = t("Actual less the one-month forecast", "Aktual dikurangi prakiraan satu bulan")
+    layer = Layer("bars", t("Residual", "Sisaan"), "naive", errors)
+    chart = Chart(label, month_axis(series.months, t), [layer], Amounts.of(series.values, t))
+    white = t("no pattern found", "tidak tampak pola")
+    if checks.ljung_box_p < alpha:
+        white = t("some pattern is left", "masih ada pola")
+    normal = t("consistent with normal", "sesuai sebaran normal")
+    if checks.normality_p < alpha:
+        normal = t("not normal", "tidak normal")
+    rows = [
+        ("Ljung-Box", t.p_value(checks.ljung_box_p), white),
+        ("Jarque-Bera", t.p_value(checks.normality_p), normal),
+    ]
+    text = t(
+        "The residuals are in the series' units and include its outliers, so a collapse, or a "
+        "spread that grows with the level, is enough to fail these tests.",
+        "Sisaan dihitung dalam satuan deret dan mencakup pencilan, sehingga satu kejatuhan tajam, "
+        "atau ragam yang membesar bersama level, sudah cukup untuk menggagalkan uji ini.",
+    )
+    table = Table([t("Test", "Uji"), "p", t("Finding", "Hasil")], rows)
+    title = t("Residual checks", "Pemeriksaan sisaan")
+    return Section("residuals", title, [chart, table, Text(text, "aside")])
+
+
+def _papers_section(models: list[Fitted], t: Language) -> Section:
+    chosen = choose(models).label
+    text = t(
+        "How the published procedure built each of its models above, on the training period. The "
+        "encoding that it would choose is open.",
+        "Cara prosedur makalah menyusun setiap modelnya di atas, pada periode latih. Pengodean "
+        "kalender yang akan dipilihnya ditampilkan terbuka.",
+    )
+    folds = [
+        Fold(
+            model_name(model.label, t),
+            [*selection_blocks(model, t), *rule_blocks(model, t)],
+            open=model.label == chosen,
+        )
+        for model in models
+    ]
+    title = t("The papers' procedure", "Prosedur makalah")
+    return Section("papers", title, [Text(text), *pacf_blocks(models[0], t), *folds])
+
+
+def _source_section(outcome: Outcome, t: Language) -> Section:
+    model, series = outcome.model, outcome.model.series
+    holidays = [t.holiday(holiday.name) for holiday in model.calendar.holidays]
+    missing = int(np.isnan(series.values).sum())
+    facts = [
+        (t("Source", "Sumber"), t.label(series.source) or t("not recorded", "tidak tercatat")),
+        (t("Unit", "Satuan"), t.label(series.unit)),
+        (t("History", "Riwayat"), f"{t.span(series.start, series.end)}, {t.months(len(series))}"),
+        (t("Missing", "Tanpa nilai"), t.months(missing) if missing else ""),
+        (t("Holidays", "Hari raya"), t.listed(holidays) or t("none", "tidak ada")),
+        (t("Regressors", "Regresor"), t.listed([s.name for s in model.calendar.regressors])),
+        (t("Data fingerprint", "Sidik data"), series.fingerprint),
+        (t("Made with", "Dibuat dengan"), f"mudik {version('mudik')}"),
+    ]
+    blocks: list[Block] = [Facts([(name, value) for name, value in facts if value])]
+    notes = [n for n in dict.fromkeys(outcome.notes) if not n.warning and n.code not in _VERDICTS]
+    if notes:
+        blocks += [Heading(t("For the record", "Catatan")), Bullets([t.note(n) for n in notes])]
+    return Section("source", t("Where the data came from", "Asal data"), blocks)

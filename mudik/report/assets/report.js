@@ -1,0 +1,74 @@
+"use strict";
+
+// A chart shows the values at a point on hover, on a tap, and by the arrow keys.
+for (const plot of document.querySelectorAll(".plot")) {
+  const { names, rows } = JSON.parse(plot.dataset.readout);
+  const cursor = plot.querySelector(".cursor");
+  const tip = plot.querySelector(".tip");
+  let current = names.length - 1;
+
+  const element = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
+  const hide = () => (cursor.hidden = tip.hidden = true);
+  const show = (point) => {
+    current = Math.max(0, Math.min(names.length - 1, point));
+    tip.replaceChildren(element("b", names[current]));
+    for (const [label, texts] of rows) {
+      if (texts[current]) tip.append(element("span", label), element("data", texts[current]));
+    }
+    cursor.hidden = tip.hidden = false;
+    const x = ((current + 0.5) / names.length) * plot.clientWidth;
+    const beside = x > plot.clientWidth / 2 ? x - tip.offsetWidth - 12 : x + 12;
+    const left = Math.min(beside, plot.clientWidth - tip.offsetWidth);
+    cursor.style.left = `${x}px`;
+    tip.style.left = `${Math.max(left, 4 - plot.getBoundingClientRect().left)}px`;
+  };
+  const follow = (event) => {
+    const box = plot.getBoundingClientRect();
+    show(Math.floor(((event.clientX - box.left) / box.width) * names.length));
+  };
+
+  plot.addEventListener("pointermove", follow);
+  plot.addEventListener("pointerdown", follow);
+  plot.addEventListener("pointerleave", (event) => event.pointerType === "touch" || hide());
+  plot.addEventListener("pointercancel", hide);
+  document.addEventListener("pointerdown", (event) => plot.contains(event.target) || hide(), true);
+  plot.addEventListener("focus", () => show(current));
+  plot.addEventListener("blur", hide);
+  plot.addEventListener("keydown", (event) => {
+    const moves = { ArrowLeft: current - 1, ArrowRight: current + 1, Home: 0, End: Infinity };
+    if (event.key === "Escape") hide();
+    if (event.key in moves) {
+      event.preventDefault();
+      show(moves[event.key]);
+    }
+  });
+}
+
+// A listing lays out only a step of its rows at a time, so that thousands of them open quickly.
+for (const listing of document.querySelectorAll(".listing")) {
+  const search = listing.querySelector("input");
+  if (!search) continue;
+  const [more, count] = ["button", "output"].map((tag) => listing.querySelector(tag));
+  const rows = [...listing.querySelectorAll("tbody tr")];
+  const texts = rows.map((row) => row.cells[0].textContent.toLowerCase());
+  const step = Number(listing.dataset.step);
+  const number = (value) => value.toLocaleString(document.documentElement.lang);
+  let most = step;
+
+  const update = () => {
+    const wanted = search.value.trim().toLowerCase();
+    let found = 0;
+    rows.forEach((row, at) => (row.hidden = !(texts[at].includes(wanted) && ++found <= most)));
+    more.hidden = found <= most;
+    count.textContent = `${number(Math.min(found, most))} ${count.dataset.of} ${number(found)}`;
+  };
+  search.addEventListener("input", () => {
+    most = step;
+    update();
+  });
+  more.addEventListener("click", () => {
+    most += 5 * step;
+    update();
+  });
+  update();
+}
