@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from mudik.cli import forecast, read
+from mudik.cli import forecast, read, run
 from mudik.cli.terminal import say
 from mudik.errors import MudikError
 
@@ -16,6 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command(epilog=run.RUN_EXAMPLE)(run.run)
 app.command(epilog=forecast.FORECAST_EXAMPLE)(forecast.forecast)
 app.command(epilog=forecast.BACKTEST_EXAMPLE)(forecast.backtest)
 app.command(epilog=read.READ_EXAMPLE)(read.read)

@@ -1,0 +1,187 @@
+"""The body that every retraining flow shares: study the series, track them, write the files."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from prefect.runtime import flow_run
+
+from mudik.errors import MudikError
+from mudik.evaluation.study import Outcome
+from mudik.flows.batches import Studied, study_in_batches
+from mudik.flows.watching import SeriesFailed, watcher
+from mudik.forecaster import summary
+from mudik.months import format_month
+from mudik.parallel import Failure
+from mudik.tasks.outputs import Outputs, csv_file
+from mudik.tasks.record import Described, summarise_run
+from mudik.tasks.stages import Job
+from mudik.tracking import model, records
+from mudik.tracking.environment import TrackingUnavailable, without_secrets
+from mudik.tracking.runs import RunWriter, write_artifacts
+from mudik.tracking.store import Store, open_store
+
+__all__ = ["Result", "Retraining", "SeriesFailed", "retraining"]
+
+MOST_FULL_STUDIES = 10
+"""A run of more series than this studies each one briefly."""
+
+Kind = Literal["experiment", "production"]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A series' `outcome` and logged model, or else its `failure`."""
+
+    job: Job
+    run_id: str
+    outcome: Outcome | None = None
+    model_uri: str | None = None
+    failure: str | None = None
+
+
+class Retraining:
+    """One flow run's work. Its MLflow run is the series' own if there is only one series."""
+
+    def __init__(self, store: Store, outputs: Outputs, lang: str, kind: Kind) -> None:
+        self.store, self._outputs, self._lang = store, outputs, lang
+        self._writer = RunWriter(store, {"mudik.kind": kind, "prefect.flow_run_id": flow_run.id})
+        self.run_id = self._writer.start(kind)
+        self._alone = False
+        self._succeeded: set[str] = set()
+        self._failures: dict[str, str] = {}
+        self._said: list[str] = []
+        self._digest: list[str] = []
+
+    def say(self, text: str) -> None:
+        self._said.append(text)
+        watcher().say(text)
+
+    def fail(self, name: str, message: str) -> None:
+        self._failures[name] = message
+        self._succeeded.discard(name)
+        watcher().failed(name, message)
+
+    def study(
+        self, work: Sequence[Job], jobs: int | None = None, dask: str | None = None
+    ) -> Iterator[Result]:
+        """Each series' result in order, as soon as it is in MLflow. Call this once in a run."""
+        if not work:
+            return
+        self._alone, brief = len(work) == 1 and not self._failures, len(work) > MOST_FULL_STUDIES
+        name = work[0].series.name if self._alone else f"{len(work):,} series"
+        self._writer.rename(self.run_id, name)
+        watcher().studying(len(work), brief)
+        for batch, studied in study_in_batches(work, brief, self._lang, jobs, dask):
+            self._outputs.add_tables(studied.tables, brief)
+            watcher().stage("tracking")
+            for job, found in zip(batch, studied.results, strict=True):
+                if isinstance(found, Failure):
+                    yield self._record_failure(job, found.message)
+                else:
+                    yield self._record(job, found, studied)
+                watcher().advanced()
+
+    def _start(self, job: Job) -> str:
+        return self.run_id if self._alone else self._writer.start(job.series.name, self.run_id)
+
+    def _record_failure(self, job: Job, message: str) -> Result:
+        run_id = self._start(job)
+        self._writer.log(run_id, records.failure_record(job.series, job.settings))
+        if not self._alone:
+            self._writer.end(run_id, message)
+        self.fail(job.series.name, message)
+        return Result(job, run_id, failure=message)
+
+    def _record(self, job: Job, found: Described, studied: Studied) -> Result:
+        writer, outcome, run_id = self._writer, found.outcome, self._start(job)
+        (own, files), *trials = found.runs
+        files = {**files, **model.model_files(outcome.model, run_id)}
+        if self._alone:
+            self._outputs.write("model.json", outcome.model.to_json())
+        elif found.page:  # A full study is a batch of its own, so these tables are its alone.
+            files |= {f"{name}.csv": csv_file(name, t) for name, t in studied.tables.items()}
+            files["report.html"] = found.page
+        writer.log(run_id, own)
+        write_artifacts(self.store, run_id, files)
+        for record, tables in trials:
+            child = writer.start(record.name, run_id)
+            writer.log(child, record)
+            write_artifacts(self.store, child, tables)
+            writer.end(child)
+        result = Result(job, run_id, outcome, writer.artifact_uri(run_id, model.FOLDER))
+        if not self._alone:
+            writer.end(run_id)
+        self._outputs.add_series(job.series.name, found.summary, found.page)
+        self._succeeded.add(job.series.name)
+        self._digest += [_headline(outcome), *(summary.describe(outcome.model) * self._alone)]
+        watcher().succeeded(outcome)
+        return result
+
+    def finish(self, out: Path | None) -> None:
+        written = bool(self._outputs.summaries)
+        if written:
+            watcher().stage("writing the files")
+            self._outputs.finish(self._failures, self._alone)
+            if out:
+                self._outputs.copy_to(out)
+            self._writer.attach_folder(self.run_id, self._outputs.folder)
+        self._writer.end(self.run_id, self._verdict())
+        self._summarise()
+        if written:
+            watcher().finished(out, self.store, self.run_id)
+
+    def abandon(self, error: BaseException) -> None:
+        """Record as much as can be, without hiding the error behind another."""
+        message = without_secrets(str(error)) or type(error).__name__
+        with suppress(TrackingUnavailable):
+            self._writer.abandon(message, "FAILED" if isinstance(error, Exception) else "KILLED")
+        with suppress(Exception):
+            self._summarise(f"The run failed: {message}")
+
+    def raise_if_failed(self) -> None:
+        if verdict := self._verdict():
+            done = len(self._succeeded)
+            raise SeriesFailed(verdict, done, done + len(self._failures))
+
+    def _verdict(self) -> str | None:
+        if not self._failures:
+            return None
+        (name, message), count = next(iter(self._failures.items())), len(self._failures)
+        return f"{name}: {message}" + (f" {count - 1:,} more series failed." if count > 1 else "")
+
+    def _summarise(self, *opening: str) -> None:
+        counts = f"{len(self._succeeded):,} series forecast, {len(self._failures):,} failed."
+        failures = [f"Error: {name}: {message}" for name, message in self._failures.items()]
+        lines = [*opening, counts, *failures, *self._said, *self._digest]
+        summarise_run(lines, self.store.link(self.run_id))
+
+
+@contextmanager
+def retraining(
+    home: Path, out: Path | None, lang: str = "en", kind: Kind = "experiment"
+) -> Iterator[Retraining]:
+    """For use inside a flow. On leaving, the files are written and the runs ended, and
+    `SeriesFailed` is raised if any series failed."""
+    with tempfile.TemporaryDirectory(prefix="mudik-") as scratch:
+        try:
+            run = Retraining(open_store(home), Outputs(Path(scratch), lang), lang, kind)
+        except MudikError as error:
+            summarise_run([f"The run failed: {error}"], None)
+            raise
+        try:
+            yield run
+            run.finish(out)
+        except BaseException as error:
+            run.abandon(error)
+            raise
+    run.raise_if_failed()
+
+
+def _headline(outcome: Outcome) -> str:
+    series = outcome.model.series
+    month, value = format_month(series.end + 1), outcome.prediction.mean[0]
+    return f"{series.name}: {outcome.model.label} forecasts {value:,.8g} for {month}."

@@ -1,0 +1,94 @@
+"""`mudik run`: the pipeline under Prefect, tracked in MLflow."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from mudik.cli.groups import with_groups
+from mudik.cli.model_options import DEFAULT_HOME, Home, Horizon, Jobs, ModelFlags, TestFrom
+from mudik.cli.session import flow_session
+from mudik.cli.source_options import SourceOptions
+from mudik.errors import MudikError
+from mudik.months import parse_month
+
+RUN_EXAMPLE = "Example: mudik run passengers.xlsx --series 'Tanjung Priok' --out results"
+
+_WRITTEN = ("forecast.csv", "forecast.xlsx", "holiday_effect.csv", "metrics.csv", "outliers.csv")
+
+Lang = Annotated[Literal["en", "id"], typer.Option(help="The report's language.")]
+
+
+@with_groups
+def run(
+    reading: SourceOptions,
+    model: ModelFlags,
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SOURCE]...",
+            help="Files, folders or globs; - for standard input; bps:69, bps:DOMAIN/VAR or the "
+            "link of a BPS table; or example. With none, what mudik.toml lists is retrained.",
+            show_default=False,
+        ),
+    ] = None,
+    horizon: Horizon = 12,
+    test_from: TestFrom = None,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where the forecast, errors and report go.")
+    ] = Path("mudik-out"),
+    lang: Lang = "en",
+    jobs: Jobs = None,
+    dask: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ADDRESS", help="Fit on this Dask scheduler's workers.", show_default=False
+        ),
+    ] = None,
+    home: Home = DEFAULT_HOME,
+) -> None:
+    """Select, test and forecast each series, write a report, and track it all in MLflow."""
+    if not sources:
+        raise MudikError("give a source, such as a file or `example`.")
+    sources, options = _checked(sources), model.to_options()
+    options = replace(options, regressors=tuple(_checked(options.regressors)))
+    read = reading.to_options()
+    replace(options, regressors=()).to_settings()
+    if test_from:
+        parse_month(test_from, "--test-from")
+    _check_out(out, sources)
+    with flow_session(home):
+        from mudik.flows.experiment import experiment
+
+        experiment(sources, read, options, horizon, test_from, home, out, lang, jobs, dask)
+
+
+def _checked(sources: Iterable[str]) -> list[str]:
+    """Refuse a missing file before any server starts, and shorten a link to its table's number.
+
+    Prefect stores a flow's parameters, and a link may hold a key.
+    """
+    from mudik.sources.bps_address import parse_address
+    from mudik.sources.files import STDIN, find_files
+    from mudik.sources.reading import EXAMPLE
+
+    checked = []
+    for source in sources:
+        address = None if os.path.exists(source) else parse_address(source)  # noqa: PTH110
+        if not address and source not in (STDIN, EXAMPLE):
+            find_files(source)
+        checked.append(str(address or source))
+    return checked
+
+
+def _check_out(out: Path, sources: Iterable[str]) -> None:
+    """Find out now, rather than after the work, whether the files can be written."""
+    nearest = next(folder for folder in (out, *out.absolute().parents) if folder.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise MudikError(f"--out {out}: {nearest} is not a folder that can be written to.")
+    for source in map(Path, sources):
+        if source.name in _WRITTEN and source.resolve() == (out / source.name).resolve():
+            raise MudikError(f"the run would overwrite its source, {source}. Choose another --out.")

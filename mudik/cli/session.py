@@ -1,0 +1,57 @@
+"""What surrounds a flow that a command runs: the servers, the terminal and the exit status."""
+
+import gc
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from mudik.cli.batch import exit_if_failed
+
+
+@contextmanager
+def flow_session(home: Path) -> Iterator[None]:
+    """Import Prefect, and any flow, only inside this: Prefect reads its settings on import."""
+    from mudik.cli.display import Display
+    from mudik.flows.temporary_server import temporary_server
+    from mudik.flows.watching import SeriesFailed, watched_by
+    from mudik.tracking.environment import check_reachable, prepare
+
+    prepare(home)
+    with ExitStack() as stack:
+        display = stack.enter_context(Display())
+        display.stage("starting Prefect and MLflow")
+        wait = None
+        if os.environ.get("PREFECT_API_URL"):
+            check_reachable("PREFECT_API_URL", "Prefect")
+        else:
+            wait = stack.enter_context(temporary_server())
+        _load(home)
+        if wait:
+            wait()
+
+        from mudik.flows.connection import connected
+
+        try:
+            with connected(), watched_by(display):
+                display.stage("ingest")
+                yield
+        except SeriesFailed as error:
+            exit_if_failed(error.succeeded, error.total)
+
+
+def _load(home: Path) -> None:
+    """The slow preparations, which are made while Prefect's server starts."""
+    gc.disable()  # Importing makes little garbage, and looking for it takes a fifth of the time.
+    try:
+        import mudik.flows.pipeline  # noqa: F401
+        from mudik.tracking.environment import TrackingUnavailable
+        from mudik.tracking.store import open_store
+
+        # The flow opens the store again, and so records its own failure to do that.
+        if not os.environ.get("MLFLOW_TRACKING_URI"):
+            with suppress(TrackingUnavailable):
+                open_store(home)
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -1,0 +1,91 @@
+"""The MLflow store of a home, or the server that MLFLOW_TRACKING_URI names."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from mlflow import MlflowClient
+from mlflow.exceptions import MlflowException
+from sqlalchemy.exc import SQLAlchemyError
+
+from mudik.tracking.environment import (
+    TrackingUnavailable,
+    check_reachable,
+    creating,
+    public_url,
+    without_secrets,
+)
+
+__all__ = ["Store", "TrackingUnavailable", "open_store"]
+
+EXPERIMENT = "mudik"
+_USUAL_UI = "http://127.0.0.1:5000"
+
+
+@dataclass(frozen=True)
+class Store:
+    """`uri` may hold credentials: show `public_url(uri)`."""
+
+    client: MlflowClient
+    uri: str
+    experiment_id: str
+
+    @property
+    def is_server(self) -> bool:
+        return _is_server(self.uri)
+
+    def link(self, run_id: str) -> str:
+        """The run's page. That of a database opens while MLflow's UI is serving it."""
+        ui = self.uri if self.is_server else os.environ.get("MUDIK_MLFLOW_UI", _USUAL_UI)
+        return f"{public_url(ui).rstrip('/')}/#/experiments/{self.experiment_id}/runs/{run_id}"
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Turns MLflow's errors into one message that holds no credentials."""
+        with _guarded(self.uri):
+            yield
+
+
+def open_store(home: Path) -> Store:
+    """The store, with its experiment created if this is the first run."""
+    home = home.resolve()
+    if uri := os.environ.get("MLFLOW_TRACKING_URI"):
+        check_reachable("MLFLOW_TRACKING_URI", "MLflow")
+        return _connect(uri, home)
+    database = home / "mlflow.db"
+    with creating(database):
+        return _connect(f"sqlite:///{database.as_posix()}", home)
+
+
+def _connect(uri: str, home: Path) -> Store:
+    with _guarded(uri):
+        client = MlflowClient(uri, uri)
+        experiment = client.get_experiment_by_name(EXPERIMENT)
+        if experiment is None:
+            artifacts = None if _is_server(uri) else (home / "artifacts").as_uri()
+            try:
+                return Store(client, uri, client.create_experiment(EXPERIMENT, artifacts))
+            except MlflowException:  # Another run may have been quicker.
+                if (experiment := client.get_experiment_by_name(EXPERIMENT)) is None:
+                    raise
+    if experiment.lifecycle_stage != "active":
+        raise TrackingUnavailable(
+            f"the MLflow experiment {EXPERIMENT!r} has been deleted. Restore it with: "
+            f"mlflow experiments restore --experiment-id {experiment.experiment_id}"
+        )
+    return Store(client, uri, experiment.experiment_id)
+
+
+def _is_server(uri: str) -> bool:
+    return uri.startswith(("http://", "https://"))
+
+
+@contextmanager
+def _guarded(uri: str) -> Iterator[None]:
+    try:
+        yield
+    except (MlflowException, SQLAlchemyError, OSError, ImportError) as error:
+        reason = without_secrets(str(error)).partition("\n")[0][:300]
+        raise TrackingUnavailable(f"MLflow at {public_url(uri)} cannot be used: {reason}") from None

@@ -1,0 +1,87 @@
+"""The files of a run. They gather in a scratch folder, so a run that fails replaces nothing."""
+
+import os
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from mudik.report.files import file_stem
+from mudik.report.index import SeriesSummary, batch_page
+from mudik.report.sheets import spreadsheet_csv, workbook
+
+_SHEETS = {
+    "forecast": "Forecast",
+    "metrics": "Errors",
+    "holiday_effect": "Holiday effect",
+    "outliers": "Outliers",
+}
+_SHEETS_OF_LARGE_RUNS = ("forecast", "metrics")
+
+
+class Outputs:
+    """Tables go to disk batch by batch. Only the workbook's and the index's rows stay in memory."""
+
+    def __init__(self, folder: Path, lang: str) -> None:
+        self.folder, self._lang = folder, lang
+        self.summaries: list[SeriesSummary] = []
+        self._sheets: dict[str, list[pd.DataFrame]] = {}
+        self._links: dict[str, str] = {}
+
+    def add_tables(self, tables: Mapping[str, pd.DataFrame], brief: bool) -> None:
+        for name, table in tables.items():
+            path, text = self.folder / f"{name}.csv", csv_file(name, table)
+            rows = text.partition("\n")[2] if path.exists() else text
+            with path.open("ab") as file:
+                file.write(rows.encode())
+            if not brief or name in _SHEETS_OF_LARGE_RUNS:
+                self._sheets.setdefault(name, []).append(table)
+
+    def add_series(self, name: str, summary: SeriesSummary, page: str | None) -> None:
+        self.summaries.append(summary)
+        if page:
+            self._links[name] = f"series/{file_stem(name)}.html"
+            self.write(self._links[name], page)
+
+    def write(self, name: str, text: str) -> None:
+        path = self.folder / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(text.encode())
+
+    def finish(self, failures: Mapping[str, str], alone: bool) -> None:
+        """Add the workbook and report.html, which is the page of a series that is `alone`."""
+        sheets = {
+            _SHEETS[name]: _spelled_out(name, pd.concat(parts, ignore_index=True))
+            for name, parts in self._sheets.items()
+        }
+        (self.folder / "forecast.xlsx").write_bytes(workbook(sheets))
+        if alone:
+            (link,) = self._links.values()
+            (self.folder / link).rename(self.folder / "report.html")
+            (self.folder / link).parent.rmdir()
+        else:
+            self.write("report.html", batch_page(self.summaries, failures, self._links, self._lang))
+
+    def copy_to(self, out: Path) -> None:
+        """Each file appears whole or not at all."""
+        for path in sorted(path for path in self.folder.rglob("*") if path.is_file()):
+            target = out / path.relative_to(self.folder)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            partial = target.with_name(f".{target.name}.{os.getpid()}")
+            try:
+                shutil.copyfile(path, partial)
+                partial.replace(target)
+            finally:
+                partial.unlink(missing_ok=True)
+
+
+def csv_file(name: str, table: pd.DataFrame) -> str:
+    return spreadsheet_csv(_spelled_out(name, table))
+
+
+def _spelled_out(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """A measure that does not exist, such as MAPE with a zero actual, is written `undefined`."""
+    if name != "metrics" or not table.isna().any(axis=None):
+        return table
+    return table.astype(object).where(table.notna(), "undefined")

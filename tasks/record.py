@@ -1,0 +1,58 @@
+"""Recording results: each series in MLflow, and the run's summary in Prefect."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+from prefect.artifacts import create_markdown_artifact
+
+from mudik.evaluation.study import Outcome
+from mudik.report.index import SeriesSummary, summarise
+from mudik.report.page import series_page
+from mudik.tasks.outputs import csv_file
+from mudik.tasks.stages import Job
+from mudik.tasks.tables import selection_tables
+from mudik.tracking import records
+
+_MOST_SUMMARY_LINES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Described:
+    """An outcome with all that is drawn from it, so that the workers do the drawing.
+
+    `runs` are the series' own record and then its models', each with its artifacts. A brief
+    study has only the first, and no `page`.
+    """
+
+    outcome: Outcome
+    summary: SeriesSummary
+    page: str | None
+    runs: Sequence[tuple[records.Record, Mapping[str, str]]]
+
+
+def describe(job: Job, outcome: Outcome, brief: bool, lang: str) -> Described:
+    own = records.series_record(outcome, job.horizon)
+    if brief:
+        return Described(outcome, summarise(outcome), None, [(own, {})])
+    runs = [(own, _table_files(selection_tables(outcome.model)))]
+    for trial in outcome.trials:
+        tables = selection_tables(trial.model, records.is_linear(trial)) if trial.model else {}
+        runs.append((records.trial_record(outcome, trial), _table_files(tables)))
+    return Described(outcome, summarise(outcome), series_page(outcome, lang), runs)
+
+
+def summarise_run(lines: Sequence[str], link: str | None) -> None:
+    """Give the current flow run its artifact. The lines are shown as they are, never as markup."""
+    shown = list(lines[:_MOST_SUMMARY_LINES])
+    if len(lines) > len(shown):
+        shown.append(f"... and {len(lines) - len(shown):,} more lines.")
+    text = "\n".join(shown)
+    fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
+    markdown = f"{fence}text\n{text}\n{fence}\n" + (f"\n[The MLflow run]({link})\n" if link else "")
+    create_markdown_artifact(markdown, key="mudik-summary", description="Summary of the run")
+
+
+def _table_files(tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
+    return {f"tables/{name}.csv": csv_file(name, table) for name, table in tables.items()}
