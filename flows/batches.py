@@ -99,7 +99,7 @@ def _on_dask(batches: Iterator[Batch], lang: str, address: str) -> Iterator[Stud
 
 def _connect(stack: ExitStack, address: str) -> Any:
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise MudikError("--dask needs the dask extra: pip install 'mudik[dask]'.") from None
     options = {"timeout": _CONNECT_SECONDS, "set_as_default": False}

@@ -41,7 +41,7 @@ class Outputs:
     def add_series(self, name: str, summary: SeriesSummary, page: str | None) -> None:
         self.summaries.append(summary)
         if page:
-            self._links[name] = f"series/{file_stem(name)}.html"
+            self._links[name] = page_path(name)
             self.write(self._links[name], page)
 
     def write(self, name: str, text: str) -> None:
@@ -74,6 +74,10 @@ class Outputs:
                 partial.replace(target)
             finally:
                 partial.unlink(missing_ok=True)
+
+
+def page_path(name: str) -> str:
+    return f"series/{file_stem(name)}.html"
 
 
 def csv_file(name: str, table: pd.DataFrame) -> str:

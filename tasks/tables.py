@@ -44,7 +44,7 @@ def history_table(series: Sequence[Series]) -> pd.DataFrame:
 
 
 def _repeat(names: Sequence[str], counts: Sequence[int]) -> Any:
-    return pd.Series(names, dtype=str).repeat(counts).array
+    return pd.Series(names, dtype=str).repeat(list(counts)).array
 
 
 def _fits(studies: Sequence[Study]) -> Iterator[tuple[str, int, Any]]:

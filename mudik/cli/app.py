@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from mudik.cli import forecast, read, run
+from mudik.cli import champions, compare, forecast, publish, read, report, run, status, up
 from mudik.cli.terminal import say
 from mudik.errors import MudikError
 
@@ -21,6 +21,13 @@ app.command(epilog=forecast.FORECAST_EXAMPLE)(forecast.forecast)
 app.command(epilog=forecast.BACKTEST_EXAMPLE)(forecast.backtest)
 app.command(epilog=read.READ_EXAMPLE)(read.read)
 app.command(epilog=read.BPS_EXAMPLE)(read.bps)
+app.command(epilog=compare.COMPARE_EXAMPLE)(compare.compare)
+app.command(epilog=report.REPORT_EXAMPLE)(report.report)
+app.command(epilog=publish.INIT_EXAMPLE)(publish.init)
+app.command(epilog=up.UP_EXAMPLE)(up.up)
+app.command(epilog=status.STATUS_EXAMPLE)(status.status)
+app.command(epilog=champions.PREDICT_EXAMPLE)(champions.predict)
+app.command(epilog=champions.ROLLBACK_EXAMPLE)(champions.rollback)
 
 
 def _print_version(wanted: bool) -> None:

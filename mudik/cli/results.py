@@ -36,6 +36,11 @@ def show_outcome(outcome: Outcome) -> None:
         say()
         title = f"Errors from {period}, one month and up to 12 months ahead"
         show_table(["Model", "RMSE", "MAPE", "R²", "RMSE 12", "MAPE 12"], rows, title)
+        if outcome.tested not in (None, outcome.model.label):
+            say(
+                f"{outcome.tested} was chosen from the months before the test period. From all "
+                f"the months the choice is {outcome.model.label}, which makes the forecast."
+            )
     table = forecast_table(series, outcome.prediction).drop(columns="unique_id")
     rows = [[month, *map(format_number, rest)] for month, *rest in table.itertuples(index=False)]
     say()

@@ -10,6 +10,7 @@ import typer
 
 from mudik.cli.groups import with_groups
 from mudik.cli.model_options import DEFAULT_HOME, Home, Horizon, Jobs, ModelFlags, TestFrom
+from mudik.cli.publish import DEFAULT_CONFIG, ConfigFile, publish_sources, retrain_configured
 from mudik.cli.session import flow_session
 from mudik.cli.source_options import SourceOptions
 from mudik.errors import MudikError
@@ -19,6 +20,7 @@ RUN_EXAMPLE = "Example: mudik run passengers.xlsx --series 'Tanjung Priok' --out
 
 _WRITTEN = ("forecast.csv", "forecast.xlsx", "holiday_effect.csv", "metrics.csv", "outliers.csv")
 
+DEFAULT_OUT = Path("mudik-out")
 Lang = Annotated[Literal["en", "id"], typer.Option(help="The report's language.")]
 
 
@@ -39,7 +41,7 @@ def run(
     test_from: TestFrom = None,
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="Where the forecast, errors and report go.")
-    ] = Path("mudik-out"),
+    ] = DEFAULT_OUT,
     lang: Lang = "en",
     jobs: Jobs = None,
     dask: Annotated[
@@ -48,11 +50,22 @@ def run(
             metavar="ADDRESS", help="Fit on this Dask scheduler's workers.", show_default=False
         ),
     ] = None,
+    publish: Annotated[
+        bool, typer.Option("--publish", help="Make the sources' models the champions.")
+    ] = False,
+    config: ConfigFile = DEFAULT_CONFIG,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Select, test and forecast each series, write a report, and track it all in MLflow."""
     if not sources:
-        raise MudikError("give a source, such as a file or `example`.")
+        if (reading, model, horizon, test_from) != (SourceOptions(), ModelFlags(), 12, None):
+            raise MudikError(
+                f"without a source, the options for reading and modelling come from {config}. "
+                "Set them there, or give a source."
+            )
+        _check_out(out, [])
+        retrain_configured(config, home, out, lang, jobs, dask)
+        return
     sources, options = _checked(sources), model.to_options()
     options = replace(options, regressors=tuple(_checked(options.regressors)))
     read = reading.to_options()
@@ -60,6 +73,11 @@ def run(
     if test_from:
         parse_month(test_from, "--test-from")
     _check_out(out, sources)
+    if publish:
+        publish_sources(
+            sources, read, options, horizon, test_from, home, out, lang, jobs, dask, config
+        )
+        return
     with flow_session(home):
         from mudik.flows.experiment import experiment
 

@@ -5,8 +5,13 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mudik.cli.batch import exit_if_failed
+from mudik.errors import MudikError
+
+if TYPE_CHECKING:
+    from mudik.tracking.store import Store
 
 
 @contextmanager
@@ -38,6 +43,19 @@ def flow_session(home: Path) -> Iterator[None]:
                 yield
         except SeriesFailed as error:
             exit_if_failed(error.succeeded, error.total)
+
+
+def existing_store(home: Path) -> "Store":
+    """For the commands that only read runs, and so should create no home."""
+    from mudik.tracking.environment import prepare
+
+    if not os.environ.get("MLFLOW_TRACKING_URI") and not (home / "mlflow.db").exists():
+        raise MudikError(f"{home} holds no runs. Make one with `mudik run`, or give --home.")
+    prepare(home)
+
+    from mudik.tracking.store import open_store
+
+    return open_store(home)
 
 
 def _load(home: Path) -> None:

@@ -44,6 +44,11 @@ def prepare(home: Path) -> None:
 
     A variable that the user has set is left as it is.
     """
+    if re.search(r"[?%]", str(home.resolve())):
+        raise MudikError(
+            f"Prefect and MLflow cannot keep a database in {home.resolve()}, because of the ? or % "
+            "in its path. Choose another --home."
+        )
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
     if not os.environ.get("PREFECT_HOME"):
@@ -76,6 +81,8 @@ def creating(database: Path) -> Iterator[None]:
 
 def public_url(url: str) -> str:
     """The address without its user, password or query."""
+    if ":///" in url[:16]:  # A file's path, in which @ and ? mean nothing.
+        return url
     return re.sub(r"[?#].*", "", re.sub(r"^([\w+]+://)?.*@", r"\1", url))
 
 

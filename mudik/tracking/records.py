@@ -16,6 +16,7 @@ from mudik.settings import Settings
 FORMAT_VERSION = 1
 """Of the keys below, which `mudik compare` and `mudik report` read back."""
 
+CHOSEN_TAG = "mudik.chosen"
 FORMAT_TAG = "mudik.format"
 LEVEL_TAG = "mudik.level"
 SERIES_TAG = "mudik.series_key"
@@ -47,7 +48,7 @@ def series_record(outcome: Outcome, horizon: int) -> Record:
     """The model fitted on all the data, with the errors of the trial that stands for it."""
     model = outcome.model
     params = _shared_params(outcome) | _model_params(model)
-    params |= {"model": model.label, "horizon": str(horizon)}
+    params |= {"model": model.label, "tested": outcome.tested or "", "horizon": str(horizon)}
     naive = {f"naive_{k}": v for k, v in _errors(outcome, NAIVE).items() if k.startswith("test")}
     metrics = _model_metrics(model) | _errors(outcome, outcome.tested) | naive
     tags = _tags("series", model.series)
@@ -57,7 +58,7 @@ def series_record(outcome: Outcome, horizon: int) -> Record:
 def trial_record(outcome: Outcome, trial: Trial) -> Record:
     """A model fitted on the training period alone."""
     model, chosen = trial.model, str(trial.label == outcome.tested).lower()
-    tags = _tags("model", outcome.model.series) | {"mudik.chosen": chosen}
+    tags = _tags("model", outcome.model.series) | {CHOSEN_TAG: chosen}
     params = _shared_params(outcome) | {"model": trial.label}
     metrics = _errors(outcome, trial.label)
     if model is None:

@@ -1,8 +1,9 @@
 """The MLflow store of a home, or the server that MLFLOW_TRACKING_URI names."""
 
 import os
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +23,12 @@ __all__ = ["Store", "TrackingUnavailable", "open_store"]
 
 EXPERIMENT = "mudik"
 _USUAL_UI = "http://127.0.0.1:5000"
+_PATH_COLUMNS = (
+    ("experiments", "artifact_location"),
+    ("runs", "artifact_uri"),
+    ("model_versions", "source"),
+    ("model_versions", "storage_location"),
+)
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,29 @@ def open_store(home: Path) -> Store:
         return _connect(uri, home)
     database = home / "mlflow.db"
     with creating(database):
-        return _connect(f"sqlite:///{database.as_posix()}", home)
+        store = _connect(f"sqlite:///{database.as_posix()}", home)
+        with store.guarded():
+            _follow_move(store, database, _artifacts(home))
+    return store
+
+
+def _artifacts(home: Path) -> str:
+    return (home / "artifacts").as_uri()
+
+
+def _follow_move(store: Store, database: Path, new: str) -> None:
+    """MLflow keeps absolute paths and has no call to change them, so a home that was moved or
+    copied would go on reading and writing in its old place."""
+    old = store.client.get_experiment(store.experiment_id).artifact_location
+    if old == new or not old.endswith("/artifacts"):
+        return
+    with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
+        for table, column in _PATH_COLUMNS:
+            connection.execute(
+                f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
+                f"WHERE substr({column}, 1, length(:old)) = :old",
+                {"old": old, "new": new},
+            )
 
 
 def _connect(uri: str, home: Path) -> Store:
@@ -64,7 +93,7 @@ def _connect(uri: str, home: Path) -> Store:
         client = MlflowClient(uri, uri)
         experiment = client.get_experiment_by_name(EXPERIMENT)
         if experiment is None:
-            artifacts = None if _is_server(uri) else (home / "artifacts").as_uri()
+            artifacts = None if _is_server(uri) else _artifacts(home)
             try:
                 return Store(client, uri, client.create_experiment(EXPERIMENT, artifacts))
             except MlflowException:  # Another run may have been quicker.
@@ -86,6 +115,6 @@ def _is_server(uri: str) -> bool:
 def _guarded(uri: str) -> Iterator[None]:
     try:
         yield
-    except (MlflowException, SQLAlchemyError, OSError, ImportError) as error:
+    except (MlflowException, SQLAlchemyError, sqlite3.Error, OSError, ImportError) as error:
         reason = without_secrets(str(error)).partition("\n")[0][:300]
         raise TrackingUnavailable(f"MLflow at {public_url(uri)} cannot be used: {reason}") from None
