@@ -1,0 +1,155 @@
+"""The flows that publish: `retrain` for mudik.toml, and `publish` for `mudik run --publish`."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from prefect import flow
+
+from mudik.flows.pipeline import Result, Retraining, SeriesFailed, retraining
+from mudik.flows.watching import watcher
+from mudik.months import parse_month
+from mudik.operations.attempts import Attempt, adopt, attempt
+from mudik.operations.config import Group
+from mudik.operations.edition import Edition, Plan
+from mudik.operations.forecasts import write_forecasts
+from mudik.operations.intake import take_in
+from mudik.operations.policy import utc_now
+from mudik.operations.promotion import unsound
+from mudik.operations.records import Registration, SourceProblem, Standing
+from mudik.options import ModelOptions
+from mudik.report.files import file_stem
+from mudik.settings import check_horizon
+from mudik.sources import ReadOptions
+from mudik.tasks import publish as tasks
+from mudik.tasks.stages import Job, ingest
+from mudik.tracking.registry import Registry
+
+_MOST_LISTED = 20
+
+
+@flow(name="retrain", persist_result=False)
+def retrain(
+    config: Path = Path("mudik.toml"),
+    home: Path = Path(".mudik"),
+    out: Path | None = None,
+    lang: Literal["en", "id"] = "en",
+    jobs: int | None = None,
+    dask: str | None = None,
+) -> None:
+    """Retrain the series that mudik.toml lists, and publish those with new data or settings."""
+    with (
+        attempt(home, "retrain", config, watcher().say) as current,
+        _production(current, home, out, lang) as run,
+    ):
+        _publish(current, run, home, adopt(config, home).groups, None, jobs, dask)
+
+
+@flow(name="publish", persist_result=False)
+def publish(
+    sources: list[str],
+    reading: ReadOptions,
+    model: ModelOptions,
+    horizon: int,
+    test_from: str | None,
+    home: Path,
+    out: Path | None,
+    lang: Literal["en", "id"],
+    jobs: int | None,
+    dask: str | None,
+) -> None:
+    """For `mudik run --publish`, which holds the home already and sends the alerts."""
+    with (
+        attempt(home, "publish", None, watcher().say) as current,
+        _production(current, home, out, lang) as run,
+    ):
+        check_horizon(horizon)
+        first = parse_month(test_from, "--test-from") if test_from else None
+        groups = [Group(tuple(sources), reading, model, horizon)]
+        _publish(current, run, home, groups, first, jobs, dask)
+
+
+@contextmanager
+def _production(current: Attempt, home: Path, out: Path | None, lang: str) -> Iterator[Retraining]:
+    """The pipeline's forecast.csv has only the series that it studied. This one has them all."""
+    failure = None
+    try:
+        with retraining(home, out, lang, "production") as run:
+            yield run
+    except SeriesFailed as error:
+        failure = error
+    if out:
+        write_forecasts(home, out / "forecast.csv")
+    current.done = True
+    if failure:
+        fine = current.run.published + current.run.unchanged
+        raise SeriesFailed(str(failure), fine, fine + failure.total - failure.succeeded)
+
+
+def _publish(
+    current: Attempt,
+    run: Retraining,
+    home: Path,
+    groups: Sequence[Group],
+    test_from: int | None,
+    jobs: int | None,
+    dask: str | None,
+) -> None:
+    registry = Registry(run.store)
+    intake = take_in(groups, home, ingest)
+    for number, group in enumerate(groups, 1):
+        if group.key in intake.failures:
+            run.fail(f"series[{number}]", str(intake.failures[group.key]))
+    edition = Edition(home, intake, utc_now())
+    plans = tasks.judge_challengers(edition, jobs).by_series
+    for standing in edition.standings.values():
+        if standing.result == "failed":
+            run.fail(standing.name, standing.message)
+    work = [
+        Job(plan.arrival.series, plan.settings, plan.arrival.group.horizon, test_from, plan.pinned)
+        for plan in plans.values()
+    ]
+    for result in run.study(work, jobs, dask):
+        _stage(run, edition, registry, plans[result.job.series.name], result)
+    tasks.commit(edition)
+    count = edition.count()
+    current.run = replace(
+        current.run,
+        sources=tuple(SourceProblem(key, str(error)) for key, error in intake.failures.items()),
+        published=count["published"],
+        unchanged=count["unchanged"],
+        failed=count["failed"],
+    )
+    _announce(run, list(edition.standings.values()))
+    tasks.move_aliases(home, registry)
+
+
+def _stage(
+    run: Retraining, edition: Edition, registry: Registry, plan: Plan, result: Result
+) -> None:
+    series, outcome = plan.arrival.series.name, result.outcome
+    if outcome is None or result.model_uri is None:
+        edition.fail(plan.arrival, str(result.failure))
+    elif fault := unsound(outcome.model, outcome.prediction):
+        message = f"the model failed its checks: {fault}"
+        edition.fail(plan.arrival, message)
+        run.fail(series, message)
+    else:
+        name, reason = file_stem(series), plan.decision.reason
+        version = registry.add_version(name, series, result.model_uri, result.run_id, reason)
+        where = Registration(name, version, result.run_id)
+        edition.stage(plan, outcome.model, outcome.prediction, where)
+
+
+def _announce(run: Retraining, standings: Sequence[Standing]) -> None:
+    """A line for each series or, where there are many, for each kind of message."""
+    told = [each for each in standings if each.result not in ("failed", "unread")]
+    names: dict[object, list[Standing]] = {}
+    for each in told:
+        kind = each.name if len(told) <= _MOST_LISTED else each.message.partition(":")[0]
+        names.setdefault(kind, []).append(each)
+    for first, *others in names.values():
+        more = f" (and {len(others):,} more series like it)" if others else ""
+        run.say(f"{first.name}{more}: {first.message}")

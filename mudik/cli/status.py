@@ -1,0 +1,109 @@
+"""`mudik status`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from mudik.cli.model_options import DEFAULT_HOME, Home
+from mudik.cli.publish import DEFAULT_CONFIG
+from mudik.cli.terminal import printable, show_table
+from mudik.errors import MudikError
+from mudik.months import format_month
+
+if TYPE_CHECKING:
+    from mudik.operations.policy import Schedule
+    from mudik.operations.records import Run
+    from mudik.operations.status import SeriesHealth, Status
+
+STATUS_EXAMPLE = "Example: mudik status --html --lang id > status.html"
+
+_COLUMNS = (
+    *("Series", "State", "Data to", "Lag", "Last run", "Version"),
+    *("Scored", "Error", "naive", "in 80%", "in 95%"),
+)
+
+
+def status(
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    prometheus: Annotated[bool, typer.Option("--prometheus", help="Print metrics.")] = False,
+    html: Annotated[bool, typer.Option("--html", help="Print a page, with charts.")] = False,
+    lang: Annotated[Literal["en", "id"], typer.Option(help="The page's language.")] = "en",
+    config: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Judge by this file's thresholds. Default: mudik.toml, or else the last run's.",
+            show_default=False,
+        ),
+    ] = None,
+    home: Home = DEFAULT_HOME,
+) -> None:
+    """Show each series' freshness, last run and live errors. Exit with 0 only if all is well."""
+    from mudik.operations import exposition
+    from mudik.operations.policy import utc_now
+    from mudik.operations.status import assess
+
+    if as_json + prometheus + html > 1:
+        raise MudikError("choose one of --json, --prometheus and --html.")
+    found = assess(home, utc_now(), config or (DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else None))
+    if as_json:
+        _write(exposition.as_json(found))
+    elif prometheus:
+        _write(exposition.as_prometheus(found))
+    elif html:
+        _write(exposition.as_html(found, lang))
+    else:
+        _show(found)
+    if found.alerts:
+        raise typer.Exit(1)
+
+
+def run_line(run: "Run", schedule: "Schedule") -> str:
+    when = f"{schedule.local(run.started):%Y-%m-%d %H:%M} {run.kind}"
+    when += ", after waiting for another" * run.waited
+    if run.error:
+        return f"{when}: failed: {run.error}"
+    done = f"{run.published:,} published, {run.unchanged:,} unchanged, {run.failed:,} failed"
+    unread = f"; sources that could not be read: {len(run.sources)}" if run.sources else ""
+    return f"{when}: {'done' if run.kind == 'monitor' else done}{unread}."
+
+
+def _write(text: str) -> None:
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.buffer.flush()
+
+
+def _show(found: "Status") -> None:
+    from mudik.operations.webhook import alert_line
+
+    schedule = found.policy.schedule
+    if found.series:
+        show_table(_COLUMNS, [_row(found, each) for each in found.series], stderr=False)
+        print()
+    lines = [f"Last run: {run_line(run, schedule)}" for run in found.runs[:1]]
+    if found.running_since:
+        since = schedule.local(found.running_since)
+        lines.append(f"A retraining has been running since {since:%Y-%m-%d %H:%M}.")
+    for each in found.series:
+        lines += [f"Note: {each.standing.name}: {n.en}" for n in each.notes if not n.warning]
+    lines += [f"Alert: {alert_line(alert)}" for alert in found.alerts] or ["All is well."]
+    print("\n".join(map(printable, lines)))
+
+
+def _row(found: "Status", each: "SeriesHealth") -> list[str]:
+    from mudik.anfis.network import format_number
+
+    standing, seen, live = each.standing, each.seen, each.accuracy
+    return [
+        standing.name,
+        "ALERT" if not each.ok else "held" if standing.held else "ok",
+        format_month(seen.data.end) if seen else "-",
+        str(found.month - seen.data.end) if seen else "-",
+        f"{found.policy.schedule.local(standing.at):%Y-%m-%d} {standing.result}",
+        str(each.champion.registration.version) if each.champion else "-",
+        str(len(each.scored)),
+        *(map(format_number, (live.error, live.naive_error)) if live else "--"),
+        *([f"{live.cover_80:.0%}", f"{live.cover_95:.0%}"] if live else "--"),
+    ]

@@ -1,0 +1,223 @@
+"""`mudik.toml`: what to read, how to model it, and the policy for schedules and alerts."""
+
+import difflib
+import glob
+import hashlib
+import json
+import os
+import tomllib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_origin, get_type_hints
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from mudik.errors import MudikError
+from mudik.operations.policy import Policy, Schedule, Thresholds
+from mudik.options import ModelOptions, is_date_file
+from mudik.settings import MAX_HORIZON
+from mudik.sources import ReadOptions
+from mudik.sources.bps_address import parse_address
+from mudik.sources.files import STDIN
+from mudik.sources.reading import EXAMPLE
+
+VERSION = 1
+WEBHOOK_VARIABLE = "MUDIK_WEBHOOK_URL"
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Group:
+    """One `[[series]]` table. `key` recognises it from one run to the next, wherever the project's
+    folder is; it is None for the sources of `mudik run --publish`."""
+
+    sources: tuple[str, ...]
+    reading: ReadOptions
+    model: ModelOptions
+    horizon: int = 12
+    prefix: str = ""
+    skip: tuple[str, ...] = ()
+    key: str | None = None
+
+
+@dataclass(frozen=True)
+class Config:
+    """The webhook is a secret, so it is not here: `webhook_url` reads it when it is needed."""
+
+    groups: tuple[Group, ...]
+    policy: Policy
+
+
+@dataclass(frozen=True)
+class _Reach:
+    horizon: Annotated[int, Field(ge=1, le=MAX_HORIZON)] = 12
+
+
+@dataclass(frozen=True)
+class _Choice:
+    source: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    skip: tuple[str, ...] = ()
+    prefix: str = ""
+
+
+def template() -> str:
+    return files("mudik.operations").joinpath("mudik.toml").read_text(encoding="utf-8")
+
+
+def load_config(path: Path) -> Config:
+    """Check every key. Sources, and files of dates and regressors, are not read yet."""
+    document = _parse(path)
+    try:
+        return _config(document, path.absolute().parent)
+    except MudikError as error:
+        raise MudikError(f"{path}: {error}") from None
+
+
+def webhook_url(path: Path | None) -> str | None:
+    """Found even in a file with a wrong key, so that the fault itself can be reported."""
+    if url := os.environ.get(WEBHOOK_VARIABLE, "").strip():
+        return url
+    try:
+        return str(_parse(path)["alerts"]["webhook"]) if path else None
+    except (MudikError, KeyError, TypeError):
+        return None
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except FileNotFoundError:
+        raise MudikError(f"there is no {path}. `mudik init` writes one.") from None
+    except OSError as error:
+        raise MudikError(f"{path}: {error.strerror}.") from None
+    except UnicodeError:
+        raise MudikError(f"{path} must be saved as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise MudikError(f"{path} is not valid TOML: {error}.") from None
+
+
+def _config(document: dict[str, Any], folder: Path) -> Config:
+    version = document.get("version", VERSION)
+    if type(version) is not int or version < 1:
+        raise MudikError(f"version must be {VERSION}.")
+    if version > VERSION:
+        raise MudikError(
+            f"version {version} is for a newer mudik; this release reads up to version {VERSION}. "
+            "Upgrade mudik to use it."
+        )
+    _check_keys(document, ("version", "series", "model", "schedule", "alerts"), "")
+    model = _table(document, "model", _keys(ModelOptions, _Reach))
+    schedule = _table(document, "schedule", _keys(Schedule))
+    alerts = _table(document, "alerts", [*_keys(Thresholds), "webhook"])
+    if not str(alerts.get("webhook", "https://")).startswith(("https://", "http://")):
+        raise MudikError("alerts.webhook must be an address that starts with https:// or http://.")
+    _model_options(model, "model.")
+    _build(_Reach, model, "model.")
+    tables = document.get("series")
+    if not tables or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
+        raise MudikError(
+            'series must be one or more [[series]] tables, each with a source = "FILE".'
+        )
+    groups = [_group(model | t, f"series[{n}].", folder) for n, t in enumerate(tables, 1)]
+    policy = Policy(_build(Schedule, schedule, "schedule."), _build(Thresholds, alerts, "alerts."))
+    return Config(tuple(groups), policy)
+
+
+def _group(table: dict[str, Any], place: str, folder: Path) -> Group:
+    known = _keys(_Choice, ReadOptions, ModelOptions, _Reach)
+    _check_keys(table, [key for key in known if key != "series"], place)
+    choice = _build(_Choice, table, place)
+    if not choice.source:
+        raise MudikError(f"{place}source is missing. Name a file, a folder or a BPS table.")
+    if not all(name.strip() for name in choice.names):
+        raise MudikError(f"{place}names holds an empty name.")
+    reading = _build(ReadOptions, table, place)
+    model = _model_options(table, place)
+    with _naming(f"{place}source"):
+        sources = tuple(_locate(source, folder) for source in choice.source)
+    with _naming(f"{place}regressors"):
+        regressors = tuple(_locate(source, folder) for source in model.regressors)
+    holidays = tuple(str(folder / h) if is_date_file(h) else h for h in model.holidays)
+    identity = json.dumps([choice.source, choice.names, choice.skip, choice.prefix, reading.sheet])
+    return Group(
+        sources,
+        replace(reading, series=choice.names),
+        replace(model, regressors=regressors, holidays=holidays),
+        _build(_Reach, table, place).horizon,
+        choice.prefix,
+        choice.skip,
+        hashlib.sha256(identity.encode()).hexdigest()[:12],
+    )
+
+
+def _model_options(table: dict[str, Any], place: str) -> ModelOptions:
+    """Each option is tried alone, so that an error can name its key."""
+    options = _build(ModelOptions, table, place)
+    named = tuple(holiday for holiday in options.holidays if not is_date_file(holiday))
+    for key, value in vars(replace(options, holidays=named, regressors=())).items():
+        with _naming(place + key):
+            ModelOptions(**{key: value}).to_settings()
+    return options
+
+
+def _locate(source: str, folder: Path) -> str:
+    """A BPS link loses any key that it holds, and a path is taken from the file's folder."""
+    if source == STDIN or not source.strip():
+        raise MudikError("name a file, a folder or a BPS table.")
+    if address := parse_address(source):
+        return str(address)
+    if source.startswith("~") or (source == EXAMPLE and not (folder / source).is_file()):
+        return source
+    is_pattern = glob.has_magic(source) and not (folder / source).exists()
+    return str(Path(glob.escape(str(folder)) if is_pattern else folder) / source)
+
+
+def _keys(*kinds: Any) -> list[str]:
+    return [field.name for kind in kinds for field in fields(kind)]
+
+
+def _table(document: dict[str, Any], name: str, keys: Collection[str]) -> dict[str, Any]:
+    table = document.get(name, {})
+    if not isinstance(table, dict):
+        raise MudikError(f"{name} must be a table, written [{name}].")
+    _check_keys(table, keys, f"{name}.")
+    return table
+
+
+def _check_keys(table: dict[str, Any], keys: Collection[str], place: str) -> None:
+    for key in table:
+        if key not in keys:
+            close = difflib.get_close_matches(key, keys, 1, cutoff=0.7)
+            hint = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(keys)}."
+            raise MudikError(f"there is no key {place}{key}. {hint}")
+
+
+def _build(kind: type[T], table: dict[str, Any], place: str) -> T:
+    """The dataclass, from those of the table's keys that are its fields."""
+    given = {}
+    for key, hint in get_type_hints(kind, include_extras=True).items():
+        if key not in table:
+            continue
+        value = table[key]
+        if get_origin(hint) is tuple:
+            value = tuple(value) if isinstance(value, list) else (value,)
+        with _naming(place + key):
+            given[key] = TypeAdapter(hint).validate_python(value, strict=True)
+            kind(**{key: given[key]})
+    return kind(**given)
+
+
+@contextmanager
+def _naming(key: str) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise MudikError(f"{key} {problem.replace('Input should', 'must')}.") from None
+    except MudikError as error:
+        raise MudikError(f"{key}: {error}") from None

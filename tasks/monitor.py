@@ -1,0 +1,26 @@
+"""The monitor's tasks."""
+
+from pathlib import Path
+
+from mudik.operations.attempts import Say, send_alerts
+from mudik.operations.champions import align_registry
+from mudik.operations.locking import lock_if_free
+from mudik.operations.webhook import alert_line
+from mudik.tasks.stages import plain_task
+from mudik.tracking.registry import Registry
+from mudik.tracking.store import Store
+
+
+@plain_task("check the champion aliases")
+def check_aliases(home: Path, store: Store) -> int:
+    """How many had to be moved. A retraining that is running will see to them itself."""
+    with lock_if_free(home) as free:
+        return align_registry(home, Registry(store)) if free else 0
+
+
+@plain_task("score and alert")
+def score_and_alert(home: Path, config: Path, say: Say) -> None:
+    if status := send_alerts(home, config, say):
+        say(f"{len(status.series):,} series checked; alerts: {len(status.alerts):,}.")
+        for alert in status.alerts:
+            say(f"Alert: {alert_line(alert)}")

@@ -1,0 +1,30 @@
+"""The tasks that change production."""
+
+from pathlib import Path
+
+from mudik.operations.champions import align_registry
+from mudik.operations.edition import Edition, Plan
+from mudik.tasks.stages import plain_task
+from mudik.tracking.registry import Registry
+
+
+class Plans:
+    """No list or dataclass, because Prefect would search its every item for futures."""
+
+    def __init__(self, plans: list[Plan]) -> None:
+        self.by_series = {plan.arrival.series.name: plan for plan in plans}
+
+
+@plain_task("champion against challenger")
+def judge_challengers(edition: Edition, jobs: int | None) -> Plans:
+    return Plans(edition.plans(jobs))
+
+
+@plain_task("publish")
+def commit(edition: Edition) -> None:
+    edition.commit()
+
+
+@plain_task("move the champion aliases")
+def move_aliases(home: Path, registry: Registry) -> int:
+    return align_registry(home, registry)
