@@ -2,6 +2,10 @@
 
 import numpy as np
 
+from mudik.calendar.regressors import build_calendar
+from mudik.series import Series
+from mudik.settings import Settings
+
 
 def mackey_glass():
     """Jang's benchmark: x(t + 6) from lags 18, 12, 6 and 0, for t = 118..1117.
@@ -49,3 +53,15 @@ def lagged(y, lags):
     """The lagged columns and the target that they precede."""
     most = max(lags)
     return np.column_stack([y[most - lag : -lag] for lag in lags]), y[most:]
+
+
+def passengers(seed=0, months=144, start=12 * 2008, eid=0.3, noise=0.02, name="simulated"):
+    """Growth, a yearly wave and a share `eid` more in the week before Eid, with percent noise."""
+    t, rng = np.arange(months), np.random.default_rng(seed)
+    flat = Series(name, start, np.ones(months))
+    week = build_calendar(flat, Settings(windows=((-7, -1),)), "windows").matrix(start, months)[
+        :, 0
+    ]
+    level = 0.003 * t + np.cumsum(rng.normal(0, noise / 3, months))
+    logs = level + 0.1 * np.sin(t * np.pi / 6) + np.log1p(eid) * week + rng.normal(0, noise, months)
+    return Series(name, start, 10_000 * np.exp(logs))

@@ -117,4 +117,4 @@ def design(strengths: Floats, s: Floats) -> Floats:
 
 def format_number(value: float) -> str:
     """Four significant digits, without an exponent for the sizes that series have."""
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+    return f"{value:,.0f}" if 999.95 <= abs(value) < 1e15 else f"{value:.4g}"

@@ -20,7 +20,7 @@ from mudik.arimax.covariance import (
 from mudik.arimax.likelihood import gram_factor, invert_lower
 from mudik.arrays import Floats, Mask
 
-_PULSE_T, _STEP_T = 2.75, 2.5
+_PULSE_T, _STEP_T = 3.0, 2.75
 _REACH = 13
 _MOST_PASSES = 30
 

@@ -19,6 +19,7 @@ from mudik.settings import MAX_HORIZON, Encoding, Settings
 _EDGES = (-45, -30, -21, -14, -7, -3, 0, 3, 7, 14, 21, 30, 45)
 DAY_WINDOWS = tuple((first, after - 1) for first, after in pairwise(_EDGES))
 _PROPORTION_WINDOW = (-3, 6)
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 _DUMMIES = {"month before": -1, "month": 0, "month after": 1}
 
 
@@ -29,13 +30,14 @@ class Term:
     days         the month's share of the days `first`..`last` around the holiday
     month        1 in the month `first` months from the holiday's
     working      weekdays less 2.5 times weekend days
+    weekday      the days that are weekday number `first` (Monday is 0), less the Sundays
     leap         February's days less 28.25
     step         1 from month `first` on
     user         the owner's values
     """
 
     name: str
-    kind: Literal["days", "month", "working", "leap", "step", "user"]
+    kind: Literal["days", "month", "working", "weekday", "leap", "step", "user"]
     owner: str = ""
     first: int = 0
     last: int = 0
@@ -97,6 +99,8 @@ class Calendar:
         if term.kind == "working":
             days = bounds.astype("datetime64[D]")
             return np.asarray(3.5 * np.busday_count(days[:-1], days[1:]) - 2.5 * np.diff(bounds))
+        if term.kind == "weekday":  # 1 January 1970 was a Thursday.
+            return np.diff((bounds + 2 - term.first) // 7 - (bounds - 4) // 7).astype(float)
         if term.kind == "user":
             return _user_values(next(s for s in self.regressors if s.name == term.owner), months)
         holiday = next(each for each in self.holidays if each.name == term.owner)
@@ -123,6 +127,7 @@ def build_calendar(series: Series, settings: Settings, encoding: Encoding) -> Ca
     ]
     if encoding == "windows":
         terms += [Term("working days", "working"), Term("leap day", "leap")]
+        terms += [Term(f"{day}s", "weekday", first=k) for k, day in enumerate(_WEEKDAYS)]
     else:
         terms += [Term(f"break {format_month(at)}", "step", first=at) for at in settings.breaks]
     terms += [Term(each.name, "user", each.name) for each in settings.regressors]

@@ -167,7 +167,7 @@ def _fit_members(
         start = pilot_params if structure is PILOT else structure.prior
         fit = Regression(structure.orders, start, z, x, sd, scale.variances)
         fit.learn_priors(np.r_[np.full(len(scale.sd), -1), own_groups], 0.3 * sd)
-        fit.maximise(structure.prior, PRIOR_PRECISION, tolerance=0.02)
+        fit.maximise(structure.prior, PRIOR_PRECISION, tolerance=0.1)
 
         errors, variances = (values[rows - fit.lost] for values in fit.rolling_errors())
         squares = errors**2 / (variances * fit.sigma2)

@@ -17,7 +17,7 @@ from mudik.forecaster.structures import PILOT, PRIOR_PRECISION
 from mudik.forecaster.transforms import Transformer
 
 # Prior standard deviations, in units of the innovations' own.
-_TERM_SD = {"days": 5.0, "working": 0.3, "leap": 1.0, "user": 3.0}
+_TERM_SD = {"days": 5.0, "working": 0.3, "weekday": 0.25, "leap": 1.0, "user": 3.0}
 _HOLIDAY_CHANGE_SD = 0.15
 """Of the share by which a holiday's effect changes every two years."""
 _CURVE_MEMORY_DAYS, _CURVE_REACH_DAYS = 10.0, 15.0
@@ -121,13 +121,17 @@ def _mixing(terms: tuple[Term, ...]) -> tuple[Floats, Ints]:
     """
     owners = [(term.kind, term.owner) for term in terms]
     groups = np.array([list(dict.fromkeys(owners)).index(owner) for owner in owners])
-    centre = np.array([(term.first + term.last) / 2 for term in terms])
-    weeks = np.array([(t.last - t.first + 1) / 7 if t.is_holiday else 1.0 for t in terms])
-    size = np.sqrt(weeks / (1 + (centre / _CURVE_REACH_DAYS) ** 2))
-    alike = np.exp(-np.abs(centre[:, None] - centre) / _CURVE_MEMORY_DAYS)
-    covariance = (alike * (groups[:, None] == groups) + 1e-3 * np.eye(len(terms))) * np.outer(
-        size, size
-    )
+    covariance = np.eye(len(terms))
+    for group in np.unique(groups):
+        at = np.flatnonzero(groups == group)
+        if terms[at[0]].kind == "weekday":
+            covariance[np.ix_(at, at)] -= 1 / 7  # Seven alike effects that add up to nothing.
+        elif terms[at[0]].kind == "days":
+            first, last = np.array([(terms[k].first, terms[k].last) for k in at]).T
+            centre = (first + last) / 2
+            size = np.sqrt((last - first + 1) / 7 / (1 + (centre / _CURVE_REACH_DAYS) ** 2))
+            alike = np.exp(-np.abs(centre[:, None] - centre) / _CURVE_MEMORY_DAYS)
+            covariance[np.ix_(at, at)] = (alike + 1e-3 * np.eye(len(at))) * np.outer(size, size)
     return np.linalg.cholesky(covariance), groups
 
 

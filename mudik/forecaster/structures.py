@@ -53,5 +53,4 @@ STRUCTURES = (
     PILOT,
     Structure(Orders((0, 1, 2), (1, 0, 1)), (0.7, 0.5, 0.15, 0.5)),
     Structure(Orders((1, 1, 1), (1, 0, 0)), (0.6, 0.2, 0.9)),
-    Structure(Orders((1, 1, 1), (1, 0, 1)), (0.4, 0.7, 0.75, 0.5), drift=True),
 )
