@@ -4,6 +4,7 @@ import numpy as np
 
 from mudik.evaluation.backtest import Backtest
 from mudik.evaluation.holdout import NAIVE, YEAR, Trial
+from mudik.evaluation.metrics import Errors
 from mudik.evaluation.study import Outcome
 from mudik.evaluation.tables import backtest_summary
 from mudik.report.blocks import Block, Fold, Heading, Section, Table, Text
@@ -51,8 +52,14 @@ def backtest_section(outcome: Outcome, t: Language) -> Section:
         "data hingga bulan itu. Setiap horizon hanya memiliki satu prakiraan per titik awal, "
         "sehingga angkanya masih kasar.",
     )
+    measures = t(
+        "The percentage at the top of this report is the mean absolute error over the mean actual "
+        "value. Unlike MAPE, it is not inflated by months near zero.",
+        "Persentase di bagian atas laporan ini adalah rata-rata galat absolut dibagi rata-rata "
+        "nilai aktual. Berbeda dari MAPE, angka itu tidak melonjak oleh bulan yang mendekati nol.",
+    )
     blocks = [Text(text), _horizon_chart(rolling, write, t), *_horizon_tables(rolling, write, t)]
-    return Section("backtest", title, blocks)
+    return Section("backtest", title, [*blocks, Text(measures, "aside")])
 
 
 def comparison_section(outcome: Outcome, t: Language) -> Section:
@@ -79,6 +86,14 @@ def comparison_section(outcome: Outcome, t: Language) -> Section:
         _score_table(outcome, YEAR, t),
         Heading(t("One month ahead, as in the papers", "Satu bulan ke depan, seperti di makalah")),
         _score_table(outcome, 1, t),
+        Heading(t("Fits, one month ahead", "Hasil prakiraan satu bulan ke depan")),
+        Text(
+            t(
+                f"The test period, after up to {_TRAINING_SHOWN // YEAR} years of training.",
+                f"Periode uji, didahului paling banyak {_TRAINING_SHOWN // YEAR} tahun data latih.",
+            ),
+            "aside",
+        ),
     ]
     for trial in outcome.trials:
         if trial.model and trial.label == trial.model.label:
@@ -96,7 +111,7 @@ def _horizon_chart(rolling: Backtest, write: Amounts, t: Language) -> Chart:
     )
     layers = [
         Layer("bars", t("This model", "Model ini"), "model", ours),
-        Layer("line", model_name(NAIVE, t), "paper", naive),
+        Layer("line", model_name(NAIVE, t), "baseline", naive),
     ]
     axis = count_axis(len(counts), t("Months ahead", "Bulan ke depan"))
     return Chart(t("Mean absolute error", "Rata-rata galat absolut"), axis, layers, write)
@@ -108,9 +123,9 @@ def _horizon_tables(rolling: Backtest, write: Amounts, t: Language) -> list[Bloc
     for row in backtest_summary([rolling]).to_dict("records"):
         cells = [
             write(row["rmse"]),
-            t.percent(row["mape"]),
+            t.number(row["mape"], 1),
             t.number(row["mase"], 2),
-            t.percent(row["naive_mape"]),
+            t.number(row["naive_mape"], 1),
             t.number(row["naive_mase"], 2),
             t.percent(100 * row["cover_80"]),
             t.percent(100 * row["cover_95"]),
@@ -119,7 +134,7 @@ def _horizon_tables(rolling: Backtest, write: Amounts, t: Language) -> list[Bloc
             pooled.append([names[row["months"]], *cells])
         else:
             single.append([row["months"], *cells])
-    columns = ["RMSE", "MAPE", "MASE", "MAPE", "MASE", "80%", "95%"]
+    columns = ["RMSE", "MAPE %", "MASE", "MAPE %", "MASE", "80%", "95%"]
     groups = [
         ("", 1),
         (t("This model", "Model ini"), 3),
@@ -135,7 +150,9 @@ def _horizon_tables(rolling: Backtest, write: Amounts, t: Language) -> list[Bloc
 
 def _score_table(outcome: Outcome, horizon: int, t: Language) -> Table:
     write = Amounts.of(outcome.model.series.values, t)
-    scores = {(s.label, s.period): s.errors for s in outcome.scores if s.horizon == horizon}
+    scores: dict[tuple[str, str], Errors] = {
+        (s.label, s.period): s.errors for s in outcome.scores if s.horizon == horizon
+    }
     periods = {"test": t("Test", "Uji"), "train": t("Training", "Latih")}
     periods = {key: name for key, name in periods.items() if (NAIVE, key) in scores}
     rows = []
@@ -143,10 +160,12 @@ def _score_table(outcome: Outcome, horizon: int, t: Language) -> Table:
         rows.append([model_name(trial.label, t)])
         for period in periods:
             found = scores[trial.label, period]
-            rows[-1] += [write(found.rmse), t.percent(found.mape), t.number(found.r2, 2)]
+            rows[-1] += [write(found.rmse), t.number(found.mape, 1), t.number(found.r2, 2)]
     marked = [at for at, trial in enumerate(outcome.trials) if trial.label == outcome.tested]
     groups = [("", 1), *((name, 3) for name in periods.values())]
-    return Table(["Model", *["RMSE", "MAPE", "R²"] * len(periods)], rows, marked, groups=groups)
+    return Table(
+        ["Model", *["RMSE", "MAPE %", "R²"] * len(periods)], rows, marked, "long-names", groups
+    )
 
 
 def _fit_chart(outcome: Outcome, trial: Trial, test_from: int, t: Language) -> Chart:
@@ -157,9 +176,8 @@ def _fit_chart(outcome: Outcome, trial: Trial, test_from: int, t: Language) -> C
         Layer("line", t("Test", "Uji"), "outlier", np.where(tested, fit, np.nan)),
         Layer("line", t("Training", "Latih"), "model", np.where(tested, np.nan, fit)),
     ]
-    title = model_name(trial.label, t) + t(": one month ahead", ": satu bulan ke depan")
     return Chart(
-        title,
+        model_name(trial.label, t),
         month_axis(months, t),
         [actual_layer(series, months, t, "faint"), *layers],
         Amounts.of(series.values, t),

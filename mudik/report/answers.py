@@ -18,8 +18,6 @@ TIE = 0.05
 """Errors within this share of seasonal naive's count as the same."""
 _REACH = 2
 """Months on either side of a holiday that its day windows can touch."""
-_NEGLIGIBLE = 0.002
-"""Of the series' typical size: a smaller effect is not worth a sentence."""
 _WORTH_NAMING = 0.15
 """Of a holiday's largest monthly effect."""
 
@@ -33,11 +31,11 @@ class MonthEffect:
 
 @dataclass(frozen=True)
 class HolidayAnswer:
-    """`coming` is the first date after the history. `effects` are the months that it moves most,
-    largest first; if it lies beyond the forecast, they belong to the `previous` date instead."""
+    """`coming` is the first date after the history. `effects` are its own month and those that it
+    moves most, largest first; if it lies beyond the forecast, they belong to the `previous` date
+    instead. There are none if the model has no term for the holiday."""
 
     name: str
-    modelled: bool
     coming: date | None
     estimated: bool
     previous: date | None
@@ -73,6 +71,11 @@ def is_simulated(series: Series) -> bool:
     return bool(re.search(r"(?<![a-z])simulated", f"{series.source} {series.name}".lower()))
 
 
+def never_negative(y: Floats) -> bool:
+    """Only then does a percentage of a value mean anything: inflation, say, passes through zero."""
+    return bool(np.nanmin(y) >= 0)
+
+
 def holiday_answers(outcome: Outcome) -> list[HolidayAnswer]:
     """One for each holiday, the soonest first."""
     model, end = outcome.model, outcome.model.series.end
@@ -84,9 +87,9 @@ def holiday_answers(outcome: Outcome) -> list[HolidayAnswer]:
         within = coming is not None and month_containing(coming) <= effect.months[-1]
         previous = past[-1] if past and not within else None
         day = coming if within else previous
-        effects = _largest_effects(effect, month_containing(day)) if day else ()
-        modelled, estimated = bool(effect.effect.any()), coming in holiday.estimated
-        answers.append(HolidayAnswer(holiday.name, modelled, coming, estimated, previous, effects))
+        effects = _largest_effects(effect, month_containing(day), model.y) if day else ()
+        estimated = coming in holiday.estimated
+        answers.append(HolidayAnswer(holiday.name, coming, estimated, previous, effects))
     return sorted(answers, key=lambda answer: answer.coming or date.max)
 
 
@@ -112,7 +115,7 @@ def record(outcome: Outcome) -> Record | None:
         int(months[at].max()),
         float(np.abs(actual - ours)[at].mean()),
         float(np.abs(actual - naive)[at].mean()),
-        float(actual[at].mean()) if np.nanmin(model.y) >= 0 else None,
+        float(actual[at].mean()) if never_negative(model.y) else None,
         None if inside is None else float(inside[at].mean()),
     )
 
@@ -127,12 +130,16 @@ def warnings(outcome: Outcome, past: Record | None) -> list[Note]:
     return notes
 
 
-def _largest_effects(holiday: HolidayEffect, month: int) -> tuple[MonthEffect, ...]:
+def _largest_effects(holiday: HolidayEffect, month: int, y: Floats) -> tuple[MonthEffect, ...]:
     sizes = np.where(np.abs(holiday.months - month) <= _REACH, np.abs(holiday.effect), 0)
-    least = max(_WORTH_NAMING * sizes.max(), _NEGLIGIBLE * np.median(np.abs(holiday.values)))
-    percents = [None if np.isnan(percent) else percent for percent in holiday.percent.tolist()]
+    if not sizes.any():
+        return ()
+    own = month - int(holiday.months[0])
+    others = [at for at in np.argsort(-sizes)[:3].tolist() if at != own][:2]
+    named = [own, *(at for at in others if sizes[at] > _WORTH_NAMING * sizes.max())]
+    meaningful = holiday.percent if never_negative(y) else np.full(len(sizes), np.nan)
+    percents = [None if np.isnan(percent) else percent for percent in meaningful.tolist()]
     return tuple(
         MonthEffect(int(holiday.months[at]), float(holiday.effect[at]), percents[at])
-        for at in np.argsort(-sizes, kind="stable")[:3]
-        if sizes[at] > least
+        for at in sorted(named, key=lambda at: -sizes[at])
     )

@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import json
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -14,7 +13,7 @@ import jinja2
 from markupsafe import Markup
 
 from mudik.report.charts import Chart, draw
-from mudik.report.language import Language
+from mudik.report.language import Language, printable
 
 Tone: TypeAlias = Literal["", "good", "warning", "failure"]
 
@@ -64,7 +63,7 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
     marked: Collection[int] = ()
-    style: Literal["", "holidays"] = ""
+    style: Literal["", "holidays", "long-names"] = ""
     groups: Sequence[tuple[str, int]] = ()
 
 
@@ -136,11 +135,6 @@ def render(kind: str, title: str, subtitle: str, blocks: Sequence[Block], t: Lan
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     return printable(page)
-
-
-def printable(text: str) -> str:
-    """Control characters, and halves of characters from a badly decoded name, become �."""
-    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]", "\ufffd", text)
 
 
 @cache

@@ -16,7 +16,7 @@ from mudik.report.language import Language, decimals_for
 
 _SIDE = 1000
 """Of the SVG's square, in its own units."""
-_LARGE = ((1e12, "tn", "T"), (1e9, "bn", "miliar"), (1e6, "m", "jt"))
+_LARGE = ((1e12, "tn", "T"), (1e9, "bn", "miliar"), (1e6, "M", "jt"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +66,12 @@ class Chart:
     marks: Sequence[tuple[int, str]] = ()
     divider: tuple[int, str] | None = None
     limits: Sequence[float] = ()
+
+    @property
+    def tints(self) -> dict[str, int]:
+        """Which of the three shades each label of the marks takes."""
+        labels = dict.fromkeys(label for _, label in self.marks)
+        return {label: rank % 3 for rank, label in enumerate(labels)}
 
 
 def month_axis(months: Ints, t: Language) -> Axis:
@@ -135,7 +141,7 @@ def draw(chart: Chart, t: Language) -> dict[str, Any]:
         (layer, _path(layer.kind, x, [_SIDE * down(e) for e in layer.edges()], _SIDE * down(0.0)))
         for layer in chart.layers
     ]
-    ticks = value_ticks(low, high, {"large": 7, "medium": 5, "small": 4}[chart.size], t)
+    ticks = value_ticks(low, high, {"large": 7, "medium": 6, "small": 4}[chart.size], t)
     return {
         "paths": [(layer, path) for layer, path in paths if path],
         "legend": {layer.label: layer for layer, path in reversed(paths) if path}.values(),
@@ -143,8 +149,10 @@ def draw(chart: Chart, t: Language) -> dict[str, Any]:
         "y_ticks": [(round(100 * down(value), 2), label) for value, label in ticks],
         "gutter": max(7, *(len(label) for _, label in ticks)),
         "limits": [round(100 * down(value), 2) for value in chart.limits],
-        "marks": [(across(at - 0.5), round(100 / count, 2)) for at, _ in chart.marks],
-        "mark_labels": list(dict.fromkeys(label for _, label in chart.marks)),
+        "marks": [
+            (across(at - 0.5), round(100 / count, 2), chart.tints[label])
+            for at, label in chart.marks
+        ],
         "divider": chart.divider and (across(chart.divider[0] - 0.5), chart.divider[1]),
         "readout": _readout(chart, t),
     }

@@ -38,9 +38,9 @@ def composition_section(outcome: Outcome, t: Language) -> Section:
     for title, style, values in (
         (t("Season", "Musiman"), "model", parts.season),
         (t("Holiday", "Hari raya"), "holiday", parts.holiday),
-        (other, "naive", parts.other),
+        (other, "plain", parts.other),
         (t("Outliers", "Pencilan"), "outlier", parts.outliers),
-        (t("Remainder", "Sisa"), "naive", parts.remainder),
+        (t("Remainder", "Sisa"), "plain", parts.remainder),
     ):
         if np.abs(values).max() > 1e-7 * np.abs(parts.values).max():
             layer = Layer("bars", title, style, values)

@@ -10,9 +10,8 @@ from matplotlib.figure import Figure
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.results import Prediction
 from mudik.report.answers import is_simulated
-from mudik.report.blocks import printable
 from mudik.report.charts import Chart, value_range, value_ticks
-from mudik.report.language import Language
+from mudik.report.language import Language, printable
 from mudik.report.outlook import forecast_chart
 
 _COLOURS = {
@@ -21,7 +20,8 @@ _COLOURS = {
     "band-80": "#0f63a83d",
     "band-95": "#0f63a821",
 }
-_HOLIDAY, _SOFT, _RULE = "#fbe9c6", "#586674", "#b7c0c9"
+_TINTS = ("#fbe9c6", "#d9efdc", "#e9e0f5")
+_SOFT, _RULE = "#586674", "#b7c0c9"
 _TITLE_WIDTH = 70
 
 
@@ -39,7 +39,7 @@ def forecast_figure(model: Fitted, prediction: Prediction, lang: str) -> Figure:
     chart = forecast_chart(model, prediction, t)
     figure = _NotebookFigure(figsize=(9, 4.2), layout="constrained")
     axes = figure.subplots()
-    _plot(axes, chart, prediction_end=series.end + len(prediction.mean))
+    _plot(axes, chart, series.end + len(prediction.mean))
     ticks = value_ticks(*value_range(chart), 7, t)
     axes.set_yticks([value for value, _ in ticks], [label for _, label in ticks])
     axes.set_ylim(*value_range(chart))
@@ -60,10 +60,10 @@ def forecast_figure(model: Fitted, prediction: Prediction, lang: str) -> Figure:
     return figure
 
 
-def _plot(axes: Axes, chart: Chart, prediction_end: int) -> None:
+def _plot(axes: Axes, chart: Chart, last_month: int) -> None:
     """The x axis is in years, with January at the whole number, so that users can add to it."""
     count = len(chart.axis.names)
-    first = prediction_end + 1 - count
+    first = last_month + 1 - count
     x = (first + np.arange(count)) / 12
     for layer in reversed(chart.layers):
         colour, edges = _COLOURS[layer.style], layer.edges()
@@ -74,7 +74,8 @@ def _plot(axes: Axes, chart: Chart, prediction_end: int) -> None:
     named = set()
     for at, name in chart.marks:
         label = "" if name in named else f" {printable(name)}"  # A leading _ would hide it.
-        axes.axvspan(x[at] - 1 / 24, x[at] + 1 / 24, color=_HOLIDAY, lw=0, zorder=0, label=label)
+        tint = _TINTS[chart.tints[name]]
+        axes.axvspan(x[at] - 1 / 24, x[at] + 1 / 24, color=tint, lw=0, zorder=0, label=label)
         named.add(name)
     ticks = chart.axis.ticks
     axes.set_xticks([(first + at) / 12 for at, _ in ticks], [label for _, label in ticks])

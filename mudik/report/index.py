@@ -75,7 +75,7 @@ def batch_page(
             "A series without a link has no page yet. To draw one, run: mudik report NAME",
             "Deret tanpa tautan belum memiliki halaman. Untuk membuatnya: mudik report NAMA",
         )
-        blocks.append(Text(hint, "verdict"))
+        blocks.append(Text(hint, "aside"))
     blocks += [Listing(columns, entries), Text(text, "aside")]
     count = t.count(len(entries), "series", "series", "deret")
     title = t(f"Forecasts for {count}", f"Prakiraan untuk {count}")

@@ -34,9 +34,9 @@ _TERMS = {
     "Eid month": "bulan Idulfitri",
     "Eid proportion": "proporsi Idulfitri",
     "months": "efek bulan",
-    "sqrt": "akar",
-    "change lag": "perubahan lag",
-    "error lag": "galat lag",
+    "change lag 1": "perubahan lag 1",
+    "error lag 1": "galat lag 1",
+    "ARIMAX forecast": "prakiraan ARIMAX",
     "very low": "sangat rendah",
     "very high": "sangat tinggi",
     "low": "rendah",
@@ -50,10 +50,10 @@ _TERMS = {
     "simulated example": "contoh simulasi",
     "persons": "orang",
 }
-_TERM = re.compile(rf"(?<!\S)({'|'.join(_TERMS)})(?!\S)")
 _WRITTEN_DATE = re.compile(
     r"(?:(?<=[ (])|(?<=\d\.\.))(\d{4})-(0[1-9]|1[0-2])(?:-(\d\d))?(?:(\.\.)|(?=[,;:)]|\.?( |$)))"
 )
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 _DATE_NOTES = ("estimated-date", "dates-start-late")
 
 
@@ -123,12 +123,13 @@ class Language:
         return self(*_HOLIDAYS[feast]) + (f" ({country})" if country else "")
 
     def term(self, text: str) -> str:
-        """The name of a model, an input, a membership level or a kind of outlier."""
-        return self(text, _TERM.sub(lambda found: _TERMS[found[1]], text))
-
-    def label(self, text: str) -> str:
-        """A source or a unit. Only the bundled example's are ours to translate."""
+        """One of our own words: an input, a level, a kind of outlier, the example's unit. Any
+        other text is the user's, and stays as it is."""
         return self(text, _TERMS.get(text, text))
+
+    def formula(self, name: str) -> str:
+        """An ARIMAX's name: its orders, then its terms."""
+        return " + ".join(map(self.term, name.split(" + ")))
 
     def note(self, note: Note) -> str:
         """Its sentence, with months and dates as people write them."""
@@ -162,11 +163,16 @@ class Amounts:
         return self.t.number(float(f"{value:.3g}"), decimals, signed)
 
 
+def printable(text: str) -> str:
+    """Control characters, and halves of characters from a badly decoded name, are replaced."""
+    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
 def series_decimals(values: Floats) -> int:
-    """Enough to show three or four digits of a typical value."""
+    """Enough to show two to four digits of a typical value."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     typical = float(np.median(sizes)) if len(sizes) else 1.0
-    return decimals_for(typical, 4 if 100 <= typical < 1000 else 3)
+    return decimals_for(typical, 4 if typical >= 100 else 3 if typical >= 1 else 2)
 
 
 def decimals_for(value: float, digits: int) -> int:

@@ -62,7 +62,7 @@ def holiday_marks(model: Fitted, months: Ints, t: Language) -> Sequence[tuple[in
 
 
 def monthly_title(series: Series, t: Language) -> str:
-    unit = f" ({t.label(series.unit)})" if series.unit else ""
+    unit = f" ({t.term(series.unit)})" if series.unit else ""
     return t("Monthly values", "Nilai bulanan") + unit
 
 

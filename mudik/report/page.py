@@ -64,9 +64,9 @@ def _model_section(outcome: Outcome, papers_follow: bool, t: Language) -> Sectio
     if model.engine.method == "hybrid":
         text = t(
             "The hybrid method: ARIMAX models carry the trend, season, calendar and outliers, and "
-            "ANFIS may correct what they leave.",
+            "ANFIS may correct their first month.",
             "Metode hibrida: model ARIMAX menangani tren, musiman, kalender, dan pencilan, lalu "
-            "ANFIS dapat mengoreksi sisanya.",
+            "ANFIS dapat mengoreksi prakiraan bulan pertamanya.",
         )
     else:
         name = model_name(model.label, t)
@@ -96,13 +96,13 @@ def _anfis_gain(outcome: Outcome, t: Language) -> list[str]:
         np.nansum(np.abs(rolling.actual - forecast))
         for forecast in (rolling.prediction.mean, rolling.arimax)
     )
-    if ours < 0.995 * alone:
+    if ours < 0.999 * alone:
         gain = t.percent(100 * (1 - ours / alone))
-        en = f"In the backtest, ANFIS lowered the mean absolute error by {gain} against ARIMAX alone."
-        id_ = f"Dalam uji mundur, ANFIS menurunkan galat absolut {gain} dibanding ARIMAX saja."
+        en = f"In the backtest, ANFIS lowered the mean absolute error by {gain}."
+        id_ = f"Dalam uji mundur, ANFIS menurunkan rata-rata galat absolut sebesar {gain}."
     else:
-        en = "In the backtest, ANFIS added nothing: ARIMAX alone was at least as accurate."
-        id_ = "Dalam uji mundur, ANFIS tidak menambah apa pun: ARIMAX saja setidaknya sama akurat."
+        en = "In the backtest, ANFIS added nothing: ARIMAX alone did as well or better."
+        id_ = "Dalam uji mundur, ANFIS tidak menambah apa pun: ARIMAX saja sudah tidak kalah."
     return [t(en, id_)]
 
 
@@ -110,7 +110,7 @@ def _residual_section(model: Fitted, t: Language) -> Section:
     errors, checks = residuals(model)
     series, alpha = model.series, model.settings.alpha
     label = t("Actual less the one-month forecast", "Aktual dikurangi prakiraan satu bulan")
-    layer = Layer("bars", t("Residual", "Sisaan"), "naive", errors)
+    layer = Layer("bars", t("Residual", "Sisaan"), "plain", errors)
     chart = Chart(label, month_axis(series.months, t), [layer], Amounts.of(series.values, t))
     white = t("no pattern found", "tidak tampak pola")
     if checks.ljung_box_p < alpha:
@@ -158,8 +158,8 @@ def _source_section(outcome: Outcome, t: Language) -> Section:
     holidays = [t.holiday(holiday.name) for holiday in model.calendar.holidays]
     missing = int(np.isnan(series.values).sum())
     facts = [
-        (t("Source", "Sumber"), t.label(series.source) or t("not recorded", "tidak tercatat")),
-        (t("Unit", "Satuan"), t.label(series.unit)),
+        (t("Source", "Sumber"), t.term(series.source) or t("not recorded", "tidak tercatat")),
+        (t("Unit", "Satuan"), t.term(series.unit)),
         (t("History", "Riwayat"), f"{t.span(series.start, series.end)}, {t.months(len(series))}"),
         (t("Missing", "Tanpa nilai"), t.months(missing) if missing else ""),
         (t("Holidays", "Hari raya"), t.listed(holidays) or t("none", "tidak ada")),

@@ -12,13 +12,16 @@ from mudik.report.charts import placed
 from mudik.report.language import NOTHING, Amounts, Language
 from mudik.report.outlook import forecast_chart, range_label
 
+_SMALL_PERCENT = 2
+
 
 def planner_blocks(outcome: Outcome, t: Language) -> list[Block]:
     model, past = outcome.model, answers.record(outcome)
     write = Amounts.of(model.series.values, t)
+    paper = model.engine.method == "paper"
     cards = [
         _outlook_card(outcome, write, t),
-        *(_holiday_card(answer, write, t) for answer in answers.holiday_answers(outcome)),
+        *(_holiday_card(answer, paper, write, t) for answer in answers.holiday_answers(outcome)),
         _record_card(past, write, t),
     ]
     warnings = [t.note(note) for note in answers.warnings(outcome, past)]
@@ -45,18 +48,18 @@ def _outlook_card(outcome: Outcome, write: Amounts, t: Language) -> Card:
     series, year = model.series, prediction.mean[:12]
     low, high = write.about(prediction.low[0, 0]), write.about(prediction.high[0, 0])
     text = t(
-        f"There is an 80% chance of a figure between {low} and {high}.",
-        f"Peluang 80% angkanya berada di antara {low} dan {high}.",
+        f"Probably between {low} and {high} (the 80% range).",
+        f"Kemungkinan besar antara {low} dan {high} (rentang 80%).",
     )
     if len(year) > 1:
         mean, ahead = write.about(float(year.mean())), t.months(len(year))
-        text += t(f" The next {ahead} average {mean}", f" Rata-rata {ahead} ke depan {mean}")
+        text += t(f" The next {ahead} average {mean}", f" Rata-rata {ahead} ke depan adalah {mean}")
         before = float(model.y[-12:][: len(year)].mean())
-        if before > 0 and np.nanmin(model.y) >= 0:
+        if before > 0 and answers.never_negative(model.y):
             text += f", {_against_last_year(100 * (float(year.mean()) / before - 1), t)}"
         text += "."
     month = t.month(series.end + 1)
-    figure = f"{write.about(year[0])} {t.label(series.unit)}".strip()
+    figure = f"{write.about(year[0])} {t.term(series.unit)}".strip()
     return Card(t(f"Forecast for {month}", f"Prakiraan {month}"), figure, text)
 
 
@@ -69,11 +72,11 @@ def _against_last_year(change: float, t: Language) -> str:
     return t(f"{size} less than a year earlier", f"turun {size} dari setahun sebelumnya")
 
 
-def _holiday_card(answer: HolidayAnswer, write: Amounts, t: Language) -> Card:
+def _holiday_card(answer: HolidayAnswer, paper: bool, write: Amounts, t: Language) -> Card:
     label = name = t.holiday(answer.name)
     if answer.coming:
         label += f", {t.day(answer.coming)}" + t(" (expected)", " (perkiraan)") * answer.estimated
-    if not answer.modelled:
+    if not answer.effects:
         text = t(
             f"The chosen model has no separate effect for {name}.",
             f"Model terpilih tidak memuat efek tersendiri untuk {name}.",
@@ -81,26 +84,28 @@ def _holiday_card(answer: HolidayAnswer, write: Amounts, t: Language) -> Card:
         return Card(label, t("No effect estimated", "Efek tidak ditaksir"), text)
     in_order = sorted(answer.effects, key=lambda each: each.month)
     changes = t.listed([_change(each, write, t) for each in in_order])
-    changes = changes or t("almost no change", "hampir tidak ada perubahan")
-    if answer.previous:
-        day = t.day(answer.previous)
-        text = t(
-            f"For the last one, on {day}, the model estimates {changes}.",
-            f"Untuk {name} terakhir, {day}, model menaksir {changes}.",
-        )
-        return Card(label, t("After this forecast", "Di luar periode prakiraan"), text)
-    text = t(f"Because of {name}, expect {changes}.", f"Akibat {name}, diperkirakan ada {changes}.")
-    if not answer.effects:
-        text = t(f"{name} barely moves this series.", f"{name} hampir tidak memengaruhi deret ini.")
-        return Card(label, t("Little effect", "Efeknya kecil"), text)
     largest = answer.effects[0]
     figure = f"{effect_figure(largest, write)} {t('in', 'pada')} {t.month(largest.month)}"
+    lead = t(f"For {name} and the weeks around it", f"Untuk {name} dan pekan-pekan di sekitarnya")
+    if answer.previous:
+        figure, day = t("Beyond this forecast", "Di luar periode prakiraan"), t.day(answer.previous)
+        lead = t(f"For the last one, on {day}", f"Untuk {name} terakhir, {day}")
+    elif largest.percent is not None and abs(largest.percent) < _SMALL_PERCENT:
+        figure = t("Little effect", "Efeknya kecil")
+    text = t(f"{lead}, the model estimates {changes}.", f"{lead}, model menaksir {changes}.")
+    if paper:
+        text += t(
+            " With the papers' method, the forecast need not follow this estimate.",
+            " Pada metode makalah, prakiraan belum tentu mengikuti taksiran ini.",
+        )
     return Card(label, figure, text)
 
 
 def _change(each: MonthEffect, write: Amounts, t: Language) -> str:
     size, month = write.about(abs(each.effect)), t.month(each.month).split()[0]
     share = "" if each.percent is None else f" ({t.percent(each.percent, signed=True)})"
+    if not size.strip("0.,") or abs(each.percent or 1) < 0.05:
+        return t(f"no change in {month}", f"efek nol pada {month}")
     if each.effect > 0:
         return t(f"{size} more in {month}", f"tambahan {size} pada {month}") + share
     return t(f"{size} less in {month}", f"penurunan {size} pada {month}") + share
@@ -168,9 +173,10 @@ def _forecast_section(outcome: Outcome, write: Amounts, t: Language) -> Section:
         "kejadian yang belum pernah ada dalam riwayat.",
     )
     if marked:
+        text += t(" Holiday months are shaded.", " Bulan hari raya diberi warna.")
+    if marked and model.engine.method == "hybrid":
         text += t(
-            " Holiday months are shaded, and the forecast already includes their effect.",
-            " Bulan hari raya diberi warna, dan efeknya sudah termasuk dalam prakiraan.",
+            " Their effect is already in the forecast.", " Efeknya sudah termasuk dalam prakiraan."
         )
     title = t("Month by month", "Rincian per bulan")
     return Section("forecast", title, [table, Text(text, "aside")])

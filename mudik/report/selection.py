@@ -39,7 +39,7 @@ def selection_blocks(model: Fitted, t: Language) -> list[Block]:
 def _members(model: Fitted, t: Language) -> list[Block]:
     ranked = sorted(model.candidates, key=lambda each: -each.weight)
     rows = [
-        (t.term(c.name), t.number(c.aic, 1), t.number(c.bic, 1), t.percent(100 * c.weight))
+        (t.formula(c.name), t.number(c.aic, 1), t.number(c.bic, 1), t.percent(100 * c.weight))
         for c in ranked
     ]
     text = t(
@@ -60,7 +60,7 @@ def _subsets(model: Fitted, t: Language) -> list[Block]:
     shown = [(rank, c) for rank, c in ranks if rank <= _SUBSETS_SHOWN or c.weight]
     rows = [
         (
-            f"{rank}. {t.term(c.name)}",
+            f"{rank}. {t.formula(c.name)}",
             t.number(c.aic, 1),
             t.number(c.bic, 1),
             t.p_value(c.largest_p),
@@ -84,7 +84,7 @@ def _subsets(model: Fitted, t: Language) -> list[Block]:
     return [
         Heading(t("Ranking of ARIMAX subsets", "Peringkat subset ARIMAX")),
         Text(text, "aside"),
-        Table(["Subset", "AIC", "BIC", *tests], rows, marked, groups=groups),
+        Table(["Subset", "AIC", "BIC", *tests], rows, marked, "long-names", groups),
     ]
 
 
@@ -92,7 +92,7 @@ def _input_tests(model: Fitted, t: Language) -> list[Block]:
     heading, steps = Heading(t("LM tests: inputs", "Uji LM: input")), model.input_steps
     if not steps:
         return [heading, Text(t("No input was tested.", "Tidak ada input yang diuji."), "aside")]
-    level = t.percent(100 * model.settings.alpha)
+    level = f"{100 * model.settings.alpha:g}%".replace(".", t(".", ","))
     text = t(
         f"The input with the highest R² is taken untested, and each other is tested at {level}.",
         f"Input dengan R² tertinggi diambil tanpa uji, dan yang lain diuji pada taraf {level}.",
@@ -100,9 +100,9 @@ def _input_tests(model: Fitted, t: Language) -> list[Block]:
     if model.engine.method == "hybrid":
         text = t(
             "Each input is tested for a nonlinear pattern in the ARIMAX's errors. The level of "
-            f"{level} is shared out among the {len(steps)} inputs.",
+            f"{level} is shared out among the inputs.",
             "Setiap input diuji terhadap pola nonlinear pada galat ARIMAX. Taraf "
-            f"{level} dibagi rata di antara {len(steps)} input.",
+            f"{level} dibagi rata di antara input-input itu.",
         )
     rows = [
         (

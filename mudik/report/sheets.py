@@ -7,10 +7,14 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
 
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")  # noqa: RUF001
+from mudik.report.language import printable
+
+_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
+"""Where a formula would start. An Indonesian Excel splits a line at semicolons, not commas."""
 _SHEET_ROWS = 1_048_575
 """Excel's limit, less the header."""
 _WIDEST = 60
@@ -38,27 +42,34 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
 
 
 def _inert(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+    return _FORMULA.sub("'", printable(cell)) if isinstance(cell, str) else cell
 
 
 def _write_sheet(book: Any, title: str, frame: pd.DataFrame) -> None:
     sheet = book.add_worksheet(title)
+    header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF2F5"})
     for column, (name, values) in enumerate(frame.items()):
         width, style = _layout(values)
         width = min(max(width, len(str(name)) + 2) + 2, _WIDEST)
         sheet.set_column(column, column, width, book.add_format(style))
-        header = {"bold": True, "bottom": 1, "bg_color": "#EEF2F5"}
-        sheet.write_string(0, column, str(name), book.add_format(header))
+        sheet.write_string(0, column, str(name), header)
     for row, cells in enumerate(frame.itertuples(index=False, name=None), 1):
         for column, cell in enumerate(cells):
-            if isinstance(cell, bool):
+            if isinstance(cell, bool | np.bool_):
                 sheet.write_boolean(row, column, cell)
-            elif isinstance(cell, int | float) and math.isfinite(cell):
+            elif isinstance(cell, int | float | np.number) and math.isfinite(cell):
                 sheet.write_number(row, column, cell)
             elif not pd.isna(cell):
-                sheet.write_string(row, column, str(cell))
+                _write_text(sheet, row, column, printable(str(cell)))
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(frame), max(frame.shape[1] - 1, 0))
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+    if text.startswith("<r>"):  # xlsxwriter would take it for its own markup, and not escape it.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(row, column, text)
 
 
 def _layout(values: "pd.Series[Any]") -> tuple[int, dict[str, str]]:

@@ -56,7 +56,8 @@ def status_page(
     t = Language(lang)
     severity = {"failure": 0, "warning": 1}
     ordered = sorted(series, key=lambda s: (severity.get(_tone(s), 2), s.name.casefold(), s.name))
-    entries, sections = [], []
+    entries: list[Entry] = []
+    sections: list[Section] = []
     for at, each in enumerate(ordered):
         link = ""
         if each.actual is not None and len(sections) < _MOST_CHARTS:
@@ -148,7 +149,7 @@ def _time(moment: datetime, t: Language) -> str:
 
 
 def _chart(actual: Series, forecasts: Sequence[PastForecast], t: Language) -> Chart:
-    """Every forecast that reaches the months shown, with the latest one's bands."""
+    """Earlier forecasts as far as there are actual values, and the latest with its bands."""
     last = max([actual.end, *(each.cutoff + len(each.prediction.mean) for each in forecasts[-1:])])
     months = np.arange(max(actual.start, actual.end + 1 - _MONTHS_SHOWN), last + 1)
     layers, freshest = [], np.full(len(months), np.nan)
@@ -157,7 +158,8 @@ def _chart(actual: Series, forecasts: Sequence[PastForecast], t: Language) -> Ch
         layers += forecast_layers(latest.prediction, actual, latest.cutoff, months, label, t)
     for each in forecasts:
         mean = placed(each.prediction.mean, each.cutoff + 1, months)
-        freshest = np.where(np.isnan(mean) | (months > actual.end), freshest, mean)
+        mean[months > actual.end] = np.nan
+        freshest = np.where(np.isnan(mean), freshest, mean)
         if each is not forecasts[-1]:
             label = t("Earlier forecasts", "Prakiraan terdahulu")
             layers.insert(0, Layer("line", label, "past", mean, quiet=True))

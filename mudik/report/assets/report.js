@@ -44,6 +44,14 @@ for (const plot of document.querySelectorAll(".plot")) {
   });
 }
 
+// Paper cannot be unfolded, so everything is open while it prints.
+window.addEventListener("beforeprint", () => {
+  const folded = document.querySelectorAll("details:not([open])");
+  const open = (state) => folded.forEach((fold) => (fold.open = state));
+  open(true);
+  window.addEventListener("afterprint", () => open(false), { once: true });
+});
+
 // A listing lays out only a step of its rows at a time, so that thousands of them open quickly.
 for (const listing of document.querySelectorAll(".listing")) {
   const search = listing.querySelector("input");
