@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Self
 
 from rich import progress
 
-from mudik.cli.terminal import _console, say, warn
+from mudik.cli.terminal import console, say, warn
 from mudik.flows.watching import Watcher
 from mudik.tracking.environment import public_url
 
@@ -22,12 +22,12 @@ class Display(Watcher):
         self._bar = progress.Progress(
             progress.SpinnerColumn(),
             progress.TextColumn("{task.description}", markup=False),
-            console=_console(),
+            console=console(),
             transient=True,
             redirect_stdout=False,
             redirect_stderr=False,
             speed_estimate_period=120,
-            disable=not _console().is_terminal,
+            disable=not console().is_terminal,
         )
         self._line = self._bar.add_task("")
         self._total, self._done, self._brief = 1, 0, False

@@ -16,13 +16,13 @@ _NUMBER = re.compile(r"[-+]?[\d,.]+(e[-+]\d+)?%?|-|undefined|")
 
 
 @cache
-def _console(stderr: bool = True) -> "Console":
+def console(stderr: bool = True) -> "Console":
     from rich.console import Console
 
-    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-    if not console.is_terminal:
-        console.width = 200
-    return console
+    plain = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not plain.is_terminal:
+        plain.width = 200
+    return plain
 
 
 def printable(text: str) -> str:
@@ -30,7 +30,7 @@ def printable(text: str) -> str:
 
 
 def say(text: str = "", style: str | None = None) -> None:
-    _console().print(printable(text), style=style, soft_wrap=True)
+    console().print(printable(text), style=style, soft_wrap=True)
 
 
 def warn(name: str, notes: Iterable[Note]) -> None:
@@ -58,8 +58,8 @@ def show_table(
     for row in cells:
         table.add_row(*map(Text, row))
     if title:
-        _console(stderr).print(printable(title), style="bold")
-    _console(stderr).print(table)
+        console(stderr).print(printable(title), style="bold")
+    console(stderr).print(table)
 
 
 @contextmanager
@@ -70,11 +70,11 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
     with Progress(
         *Progress.get_default_columns(),
         MofNCompleteColumn(),
-        console=_console(),
+        console=console(),
         transient=True,
         auto_refresh=False,  # A drawing thread would rule out forking the workers.
         redirect_stdout=False,
-        disable=total < 2 or not _console().is_terminal,
+        disable=total < 2 or not console().is_terminal,
     ) as bar:
         task = bar.add_task(label, total=total)
         yield lambda done: bar.update(task, advance=done, refresh=True)
