@@ -20,7 +20,7 @@ from mudik.tasks.record import Described, describe
 from mudik.tasks.stages import TASKS, Batch, Job, NoSeriesLeft, plain_task
 from mudik.tracking.environment import public_url, without_secrets
 
-_LARGEST_BATCH = 25
+_LARGEST_BATCH = 40
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 120
 

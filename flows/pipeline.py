@@ -21,7 +21,7 @@ from mudik.tasks.record import Described, summarise_run
 from mudik.tasks.stages import Job
 from mudik.tracking import model, records
 from mudik.tracking.environment import TrackingUnavailable, without_secrets
-from mudik.tracking.runs import RunWriter, write_artifacts
+from mudik.tracking.runs import RunWriter, store_folder, store_texts
 from mudik.tracking.store import Store, open_store
 
 __all__ = ["Result", "Retraining", "SeriesFailed", "retraining"]
@@ -72,8 +72,8 @@ class Retraining:
         if not work:
             return
         self._alone, brief = len(work) == 1 and not self._failures, len(work) > MOST_FULL_STUDIES
-        name = work[0].series.name if self._alone else f"{len(work):,} series"
-        self._writer.rename(self.run_id, name)
+        if not self._alone:
+            self._writer.fill(self.run_id, records.batch_record(len(work)))
         watcher().studying(len(work), brief)
         for batch, studied in study_in_batches(work, brief, self._lang, jobs, dask):
             self._outputs.add_tables(studied.tables, brief)
@@ -85,41 +85,42 @@ class Retraining:
                     yield self._record(job, found, studied)
                 watcher().advanced()
 
-    def _start(self, job: Job) -> str:
-        return self.run_id if self._alone else self._writer.start(job.series.name, self.run_id)
+    def _start(self, record: records.Record) -> str:
+        if not self._alone:
+            return self._writer.start_child(self.run_id, record)
+        self._writer.fill(self.run_id, record)
+        return self.run_id
 
     def _record_failure(self, job: Job, message: str) -> Result:
-        run_id = self._start(job)
-        self._writer.log(run_id, records.failure_record(job.series, job.settings))
+        run_id = self._start(records.failure_record(job.series, job.settings))
         if not self._alone:
             self._writer.end(run_id, message)
         self.fail(job.series.name, message)
         return Result(job, run_id, failure=message)
 
     def _record(self, job: Job, found: Described, studied: Studied) -> Result:
-        writer, outcome, run_id = self._writer, found.outcome, self._start(job)
+        writer, outcome = self._writer, found.outcome
         (own, files), *trials = found.runs
+        run_id = self._start(own)
+        artifacts = writer.artifact_uri(run_id)
         files = {**files, **model.model_files(outcome.model, run_id)}
         if self._alone:
             self._outputs.write("model.json", outcome.model.to_json())
         elif found.page:  # A full study is a batch of its own, so these tables are its alone.
             files |= {f"{name}.csv": csv_file(name, t) for name, t in studied.tables.items()}
             files["report.html"] = found.page
-        writer.log(run_id, own)
-        write_artifacts(self.store, run_id, files)
+        store_texts(self.store, artifacts, files)
         for record, tables in trials:
-            child = writer.start(record.name, run_id)
-            writer.log(child, record)
-            write_artifacts(self.store, child, tables)
+            child = writer.start_child(run_id, record)
+            store_texts(self.store, writer.artifact_uri(child), tables)
             writer.end(child)
-        result = Result(job, run_id, outcome, writer.artifact_uri(run_id, model.FOLDER))
         if not self._alone:
             writer.end(run_id)
         self._outputs.add_series(job.series.name, found.summary, found.page)
         self._succeeded.add(job.series.name)
         self._digest += [_headline(outcome), *(summary.describe(outcome.model) * self._alone)]
         watcher().succeeded(outcome)
-        return result
+        return Result(job, run_id, outcome, f"{artifacts}/{model.FOLDER}")
 
     def finish(self, out: Path | None) -> None:
         written = bool(self._outputs.summaries)
@@ -128,7 +129,7 @@ class Retraining:
             self._outputs.finish(self._failures, self._alone)
             if out:
                 self._outputs.copy_to(out)
-            self._writer.attach_folder(self.run_id, self._outputs.folder)
+            store_folder(self.store, self._writer.artifact_uri(self.run_id), self._outputs.folder)
         self._writer.end(self.run_id, self._verdict())
         self._summarise()
         if written:

@@ -107,7 +107,8 @@ def _newest_first(store: Store, name: str | None, *conditions: str) -> Iterator[
                 raise MudikError(
                     f"the run {run.info.run_id} was stored by a newer mudik. Upgrade to read it."
                 )
-            yield run
+            if "series" in run.data.params:  # Not so in a run that was killed as it began.
+                yield run
         if not (token := page.token):
             return
 

@@ -23,7 +23,7 @@ from mudik.errors import MudikError
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.results import LEVELS
 from mudik.forecaster.tables import forecast_table
-from mudik.tracking.runs import write_artifacts
+from mudik.tracking.runs import store_texts
 from mudik.tracking.store import Store
 
 FOLDER = "model"
@@ -66,9 +66,10 @@ def model_files(model: Fitted, run_id: str) -> dict[str, str]:
 
 def log_model(store: Store, run_id: str, model: Fitted) -> str:
     """Add the model to a run's artifacts, and return the address to register it by."""
-    write_artifacts(store, run_id, model_files(model, run_id))
     with store.guarded():
-        return f"{store.client.get_run(run_id).info.artifact_uri}/{FOLDER}"
+        artifacts = store.client.get_run(run_id).info.artifact_uri
+    store_texts(store, artifacts, model_files(model, run_id))
+    return f"{artifacts}/{FOLDER}"
 
 
 def read_model(store: Store, run_id: str) -> Fitted:

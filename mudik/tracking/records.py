@@ -29,7 +29,7 @@ class Record:
 
     name: str
     tags: Mapping[str, str]
-    params: Mapping[str, str]
+    params: Mapping[str, str] = field(default_factory=dict)
     metrics: Mapping[str, float] = field(default_factory=dict)
     curve: Sequence[float] = ()
 
@@ -37,6 +37,10 @@ class Record:
 def series_key(name: str) -> str:
     """Stands for a name in MLflow's filters, which cannot quote every name."""
     return hashlib.sha256(name.casefold().encode(errors="replace")).hexdigest()[:16]
+
+
+def batch_record(count: int) -> Record:
+    return Record(f"{count:,} series", {LEVEL_TAG: "batch"})
 
 
 def failure_record(series: Series, settings: Settings) -> Record:
