@@ -75,10 +75,10 @@ def comparison_section(outcome: Outcome, t: Language) -> Section:
         t.span(outcome.test_from, series.end),
     )
     text = t(
-        f"Each model was trained on {training} and tested on {test}. The highlighted one stands "
-        "for the forecast above; it was chosen without looking at the test period.",
-        f"Setiap model dilatih pada {training} dan diuji pada {test}. Baris berwarna mewakili "
-        "prakiraan di atas; model itu dipilih tanpa melihat periode uji.",
+        f"Each model was trained on {training} and tested on {test}. The highlighted one is what "
+        "the forecast's method chose, without looking at the test period.",
+        f"Setiap model dilatih pada {training} dan diuji pada {test}. Baris berwarna adalah "
+        "pilihan metode yang dipakai untuk prakiraan, tanpa melihat periode uji.",
     )
     blocks: list[Block] = [
         Text(text),

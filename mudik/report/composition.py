@@ -32,6 +32,11 @@ def composition_section(outcome: Outcome, t: Language) -> Section:
         "putus-putus. Model menaksir efek kalender dan pencilan, lalu STL mengurai sisanya. "
         "Pergeseran yang menetap termasuk dalam tren. Setiap panel memakai skalanya sendiri.",
     )
+    if np.isnan(model.y).any():
+        text += t(
+            " Missing and excluded months are estimates.",
+            " Bulan yang kosong atau dikecualikan diisi dengan taksiran.",
+        )
     blocks: list[Block] = [Text(text), Chart(trend, axis, layers, write, divider=divider)]
     other = t("Working days and other regressors", "Hari kerja dan regresor lain")
     absent = []

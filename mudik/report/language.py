@@ -43,7 +43,7 @@ _TERMS = {
     "medium": "sedang",
     "high": "tinggi",
     "any": "berapa pun",
-    "spike": "lonjakan sesaat",
+    "spike": "pencilan sesaat",
     "temporary change": "perubahan sementara",
     "level shift": "pergeseran level",
     "declared break": "patahan yang dinyatakan",

@@ -13,6 +13,7 @@ from mudik.report.language import NOTHING, Amounts, Language
 from mudik.report.outlook import forecast_chart, range_label
 
 _SMALL_PERCENT = 2
+_POOR_COVER = 0.7
 
 
 def planner_blocks(outcome: Outcome, t: Language) -> list[Block]:
@@ -133,10 +134,10 @@ def _record_card(past: Record | None, write: Amounts, t: Language) -> Card:
         f"Diuji pada {span}, hingga setahun ke depan",
     )
     if past.cover_80 is not None:
-        share = t.percent(100 * past.cover_80)
+        share, few = t.percent(100 * past.cover_80), past.cover_80 < _POOR_COVER
         text += t(
-            f"; the 80% range held {share} of the outcomes",
-            f"; rentang 80% memuat {share} nilai aktual",
+            f"; the 80% range held {'only ' * few}{share} of the outcomes",
+            f"; rentang 80% {'hanya ' * few}memuat {share} nilai aktual",
         )
     figure = t(f"{ours} on average", f"Rata-rata {ours}")
     return Card(label, figure, f"{text}.", "warning" if past.worse else "")

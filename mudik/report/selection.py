@@ -60,7 +60,7 @@ def _subsets(model: Fitted, t: Language) -> list[Block]:
     shown = [(rank, c) for rank, c in ranks if rank <= _SUBSETS_SHOWN or c.weight]
     rows = [
         (
-            f"{rank}. {t.formula(c.name)}",
+            f"{rank}.\N{NO-BREAK SPACE}{t.formula(c.name)}",
             t.number(c.aic, 1),
             t.number(c.bic, 1),
             t.p_value(c.largest_p),
