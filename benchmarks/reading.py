@@ -2,8 +2,9 @@
 
     python benchmarks/reading.py [--series 10000] [--repeats 3]
 
-Each reading runs in a new process. Its figures leave out the imports, and are the best of the
-repeats. Exits 1 if ten times the rows take over twelve times the processor time or the memory.
+Each reading runs in a new process, and its figures leave out the imports. The two sizes take
+turns, so that other load falls on both, and each figure is the median of its runs. Exits 1 if
+ten times the rows take over twelve times the processor time or the memory.
 """
 
 import argparse
@@ -16,6 +17,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 MONTHS = [f"{year}-{month:02d}" for year in range(2005, 2025) for month in range(1, 13)]
 MOST_GROWTH = 12
@@ -74,10 +76,9 @@ def measure(path: str) -> None:
     print(json.dumps([values, usage()[0] - seconds, usage()[1] - megabytes]))
 
 
-def best_of(repeats: int, path: Path, count: int) -> tuple[float, float]:
-    command = [sys.executable, __file__, "--measure", str(path)]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
-    values, seconds, megabytes = map(min, zip(*runs, strict=True))
+def run(path: Path, count: int) -> tuple[float, float]:
+    output = subprocess.check_output([sys.executable, __file__, "--measure", str(path)])
+    values, seconds, megabytes = json.loads(output)
     if values != count * len(MONTHS):
         raise SystemExit(f"{values:,} values were read from {count:,} series.")
     return seconds, megabytes
@@ -98,10 +99,12 @@ def main() -> int:
     worst = 0.0
     with tempfile.TemporaryDirectory() as folder:
         for name, write in TABLES.items():
-            results = []
+            runs: dict[int, list[tuple[float, float]]] = {count: [] for count in counts}
             for count in counts:
-                write(path := Path(folder, "table"), count)
-                results.append(best_of(arguments.repeats, path, count))
+                write(Path(folder, str(count)), count)
+            for count in [counts[0], counts[1], counts[0]] * arguments.repeats:
+                runs[count].append(run(Path(folder, str(count)), count))
+            results = [list(map(median, zip(*runs[count], strict=True))) for count in counts]
             growth = [large / max(small, 1e-3) for small, large in zip(*results, strict=True)]
             cells = [f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes in results]
             print("|", " | ".join([name, *cells, *(f"{times:.1f}×" for times in growth)]), "|")

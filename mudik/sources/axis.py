@@ -84,8 +84,8 @@ def _written_axes(grid: Grid) -> list[Candidate]:
     is_date = grid.kinds == DATE
     counts = is_date.sum(axis=0)
     columns = np.flatnonzero(counts >= min(max(counts.max(initial=0), 1), 2))
-    if len(columns) > 4 * counts.max(initial=0) and (is_date.sum(axis=1) >= len(columns) / 2).any():
-        return []  # These columns only cross an axis that runs the other way.
+    if not len(columns) or _only_cross_an_axis(grid, is_date, len(columns), counts.max()):
+        return []
     has_value = ((grid.kinds == NUMBER) | (grid.kinds == MISSING)).any(axis=1)
     found = []
     for column in columns.tolist():
@@ -97,6 +97,15 @@ def _written_axes(grid: Grid) -> list[Candidate]:
                     Candidate(column, rows, heading, len(grid.labels(rows, column)[1]) - 1)
                 )
     return found
+
+
+def _only_cross_an_axis(grid: Grid, is_date: Mask, columns: int, longest: int) -> bool:
+    """Whether very many columns each have a date or two because a row of dates crosses them."""
+    row = np.argmax(is_date.sum(axis=1))
+    crossing = grid.codes[row, is_date[row]]
+    if columns <= 4 * longest or 2 * len(crossing) < columns:
+        return False
+    return bool(longest <= 2 or len(np.unique(crossing)) > longest)
 
 
 def _beside_values(is_date: Mask, has_value: Mask) -> Ints:
@@ -132,6 +141,7 @@ def _numeric_axes(grid: Grid, headed: bool) -> Iterator[Candidate]:
 
 
 def _readers(heading: str, headed: bool) -> Iterator[Callable[[str], Date | None]]:
+    """The ways to read numbers that a heading asks for or, if not `headed`, does not rule out."""
     says_date = words.means(heading, words.DATE | words.YEAR | words.RELEASE)
     if not headed or (says_date and not words.means(heading, words.YEAR)):
         yield number_as_date
@@ -193,16 +203,18 @@ def _cut(grid: Grid, axes: list[Candidate]) -> Iterator[tuple[Grid, list[Candida
             edge = _edge(grid, last.column + 1 + np.flatnonzero(before), axis)
             is_apart = grid.columns[axis.column] - grid.columns[edge - 1] > axis.column - edge + 1
             if grid.turned or is_apart or words.tokens(axis.heading) == words.tokens(last.heading):
-                yield (
-                    grid.between(start, edge),
-                    [replace(a, column=a.column - start) for a in group],
-                )
+                yield _part(grid, start, edge, group)
                 start, group = edge, []
         group.append(axis)
-    yield grid.between(start, grid.width), [replace(a, column=a.column - start) for a in group]
+    yield _part(grid, start, grid.width, group)
+
+
+def _part(grid: Grid, start: int, stop: int, axes: list[Candidate]) -> tuple[Grid, list[Candidate]]:
+    return grid.between(start, stop), [replace(axis, column=axis.column - start) for axis in axes]
 
 
 def _solid(grid: Grid, axis: Candidate) -> bool:
+    """Whether the dates fill their column, unlike a few labels that read as months."""
     stretch = grid.kinds[axis.rows[0] : axis.rows[-1] + 1, axis.column]
     return bool(2 * len(axis.rows) > np.count_nonzero(stretch))
 

@@ -40,7 +40,7 @@ def read_table(address: Address, cache: Path | None) -> list[Observations]:
                 notes += _store(folder, year)
     if not any(map(_has_values, fresh + kept)):
         raise MudikError(f"BPS has no monthly values in {address}.")
-    origin = f"BPS {address} ({(fresh or kept)[0].title}), fetched {now:%Y-%m-%d %H:%M} UTC"
+    origin = f"BPS WebAPI, {address} ({(fresh or kept)[0].title}), fetched {now:%Y-%m-%d %H:%M} UTC"
     if kept:
         span = _span([year.year for year in kept])
         since = min(year.fetched for year in kept)[:10]

@@ -3,10 +3,9 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress, repeat
-from operator import contains
 from typing import TypeAlias, cast
 
 import numpy as np
@@ -28,7 +27,6 @@ _MISSING = re.compile(
     r"|#(n/a|div/0!|value!|ref!|num!|name\?|null!)",
     re.IGNORECASE,
 )
-_PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}[.,][0-9]{3}$)[0-9]{1,30}(?:[.,][0-9]+)?")
 _DRESSED = re.compile(
     r"(?P<sign>[-+]?) ?(?:(?:rp|idr|usd|us\$|\$)\.? ?)?(?P<inner>-?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?P<power>e[-+]?[0-9]{1,3})?"
@@ -98,26 +96,32 @@ class Lexicon:
         return tidy(cell) if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
+def _read_plain(texts: Sequence[str], decimal: str, thousands: str) -> Floats:
+    """The values of the texts that have only a sign, digits and these marks; otherwise NaN."""
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands}][0-9]{{3}}){{1,9}}"
+    pattern = re.compile(rf"-?(?:[0-9]{{1,30}}+|{grouped})(?:[{decimal}][0-9]+)?")
+    is_plain = np.fromiter(map(pattern.fullmatch, texts), np.bool_, len(texts))
+    bare = map(str.replace, compress(texts, is_plain.data), repeat(thousands), repeat(""))
+    values = np.full(len(texts), np.nan)
+    values[is_plain] = np.fromiter(
+        map(float, map(str.replace, bare, repeat(","), repeat("."))), float
+    )
+    return values
+
+
 def make_lexicon(cells: Sequence[Cell]) -> Lexicon:
     """Plain numbers, which may be millions, are read in bulk, and the other cells one by one."""
     is_text = np.fromiter(map(isinstance, cells, repeat(str)), np.bool_, len(cells))
-    texts = cast(Iterable[str], compress(cells, is_text.data))
-    is_plain = np.zeros(len(cells), np.bool_)
-    is_plain[is_text] = np.fromiter(map(_PLAIN.fullmatch, texts), np.bool_)
-    plain = cast(list[str], list(compress(cells, is_plain.data)))
+    texts = cast(list[str], list(compress(cells, is_text.data)))
     point = np.full(len(cells), np.nan)
     point[~is_text] = list(compress(cells, (~is_text).data))
-    point[is_plain] = np.fromiter(
-        map(float, map(str.replace, plain, repeat(","), repeat("."))), float
-    )
-    kind = np.where(np.isnan(point), MISSING, NUMBER).astype(np.uint8)
+    kind = np.where(is_text | np.isfinite(point), NUMBER, MISSING).astype(np.uint8)
     kind[np.isinf(point)], point[np.isinf(point)] = TEXT, np.nan
-    comma, positions = point.copy(), np.flatnonzero(is_plain)
-    for values, other_mark in ((point, ","), (comma, ".")):
-        values[positions[np.fromiter(map(contains, plain, repeat(other_mark)), np.bool_)]] = np.nan
+    comma = point.copy()
+    point[is_text], comma[is_text] = _read_plain(texts, ".", ","), _read_plain(texts, ",", ".")
 
     year = np.zeros(len(cells), np.int16)
-    for code in np.flatnonzero(is_text & ~is_plain).tolist():
+    for code in np.flatnonzero(is_text & np.isnan(point) & np.isnan(comma)).tolist():
         kind[code], point[code], comma[code] = classify(text := tidy(str(cells[code])))
         if kind[code] == TEXT and (worded := _YEAR.fullmatch(text)):
             year[code] = int(worded[1])

@@ -1,5 +1,6 @@
 """Sorting a panel's rows into months, headings and totals, and cutting it where headings recur."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -87,9 +88,12 @@ def _fill_merged_months(panel: Panel, is_value: Mask) -> Ints:
     """Repeat a month that is written once for several labelled rows."""
     kinds = panel.grid.kinds
     is_blank = kinds[:, panel.axis] == BLANK
+    if not is_blank.any():
+        return panel.dates
     above = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(kinds))))
     is_month = panel.dates[:, 1] > 0
-    follows = is_blank & is_month[above] & (kinds[:, ~is_value] == TEXT).any(axis=1)
+    labels = np.where(kinds[:, ~is_value] == TEXT, panel.grid.codes[:, ~is_value], 0)
+    follows = is_blank & is_month[above] & ((labels > 0) & (labels != labels[above])).any(axis=1)
     follows &= (kinds[:, is_value] != BLANK).any(axis=1)
     if 2 * follows.sum() < is_month.sum():
         return panel.dates
@@ -101,7 +105,10 @@ def _sort_other_rows(panel: Panel, is_month: Mask, is_value: Mask) -> tuple[list
     grid, axis = panel.grid, panel.axis
     first, count = int(np.argmax(is_month)), int(is_month.sum())
     has_number = (grid.kinds[:, is_value] == NUMBER).any(axis=1)
-    headings, strays = [], []
+    may_be_totals = (has_number & ~is_month).any()
+    labels = set(np.unique(grid.codes[is_month][:, ~is_value]).tolist()) if may_be_totals else set()
+    headings: list[int] = []
+    strays = []
     for row in np.flatnonzero(~is_month & (grid.kinds != BLANK).any(axis=1)).tolist():
         text = grid.text(row, axis)
         is_year = grid.lexicon.year[grid.codes[row, axis]] > 0
@@ -115,14 +122,14 @@ def _sort_other_rows(panel: Panel, is_month: Mask, is_value: Mask) -> tuple[list
             headings.append(row)
         elif is_year and not panel.dates[first, 0]:
             headings += [] if grid.turned else [row]  # A year's total, which heads its months.
-        elif is_year or _is_total(grid, row, is_value):
+        elif is_year or _is_total(grid, row, is_value, labels):
             headings += [row] if row < first else []
         elif resembles_date(text):
             raise MudikError(
                 f"{grid.place(row, axis)}: {words.quoted(text)} is not a month or a date, but it "
                 "has values. Correct it, or delete them."
             )
-        elif row < first and (grid.turned or text or not headings):
+        elif row < first and (grid.turned or not _has_header(panel, headings, is_value, text)):
             headings.append(row)
         else:
             strays.append(row)
@@ -132,6 +139,15 @@ def _sort_other_rows(panel: Panel, is_month: Mask, is_value: Mask) -> tuple[list
                     "Give each its month, or delete them."
                 )
     return headings, [_strays_note(grid, strays, axis)] if strays else []
+
+
+def _has_header(panel: Panel, above: list[int], is_value: Mask, text: str) -> bool:
+    """Whether the header is already over, so that a row with `text` and numbers is data."""
+    grid = panel.grid
+    if not above or words.means(text, words.DATE):
+        return False
+    is_dated = words.means(grid.text(above[-1], panel.axis), words.DATE)
+    return _named(grid, above[-1], is_value) > 0 and (is_dated or not text)
 
 
 def _heads_columns(panel: Panel, row: int, is_value: Mask) -> bool:
@@ -150,9 +166,10 @@ def counts_up(grid: Grid, codes: NDArray[np.int32]) -> bool:
     return len(numbers) > 1 and np.array_equal(numbers, np.arange(1, len(numbers) + 1))
 
 
-def _is_total(grid: Grid, row: int, is_value: Mask) -> bool:
-    worded = np.flatnonzero(~is_value & (grid.kinds[row] == TEXT)).tolist()
-    texts = [grid.text(row, column) for column in worded]
+def _is_total(grid: Grid, row: int, is_value: Mask, labels: Container[int]) -> bool:
+    """`labels` are the codes of the cells beside months: there, `Jumlah` names a series."""
+    worded = grid.codes[row, ~is_value & (grid.kinds[row] == TEXT)].tolist()
+    texts = [grid.lexicon.text(code) for code in worded if code not in labels]
     spans_months = any(len(words.tokens(text) & MONTH_NAMES.keys()) > 1 for text in texts)
     is_numbering = grid.turned and counts_up(grid, grid.codes[row])
     return spans_months or is_numbering or any(map(words.is_summary, texts))

@@ -49,8 +49,9 @@ def read_workbook(data: bytes, origin: str) -> tuple[dict[str, Grid], set[str]]:
     if failure or done.returncode:
         raise _failure(failure, f"{origin}, sheet {name!r}" if name else origin, data)
     grids = {}
+    decode = json.JSONDecoder(parse_int=float).decode
     for name, lines in sheets.items():
-        rows = (json.loads(line, parse_int=float) for line in lines)
+        rows = (decode(line.decode()) if line.rstrip() != b"[]" else () for line in lines)
         grids[name] = split_single_column(make_grid(rows, f"{origin}, sheet {name!r}"))
     return grids, hidden
 

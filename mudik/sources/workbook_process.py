@@ -12,9 +12,11 @@ import sys
 from contextlib import suppress
 from typing import Any
 
+_ENCODER = json.JSONEncoder(default=str)
+
 
 def _send(value: object) -> None:
-    sys.stdout.write(json.dumps(value, default=str) + "\n")
+    sys.stdout.write(_ENCODER.encode(value) + "\n")
 
 
 def _limit_memory(most_bytes: int) -> None:
@@ -30,11 +32,12 @@ def _send_rows(sheet: Any) -> None:
     margin = [""] * sheet.start[1]
     for row in sheet.iter_rows():
         if row.count("") == len(row):
-            row.clear()
-        while row and row[-1] == "":
+            sys.stdout.write("[]\n")
+            continue
+        while row[-1] == "":
             row.pop()
         cells = [str(cell) if isinstance(cell, bool) else cell for cell in row]
-        _send(margin + cells if cells else cells)
+        _send(margin + cells)
 
 
 def main(most_cells: int, most_bytes: int) -> None:

@@ -100,6 +100,8 @@ def test_days_in_their_own_column_are_daily_rows_too(read):
         ("ds,y | 2020-01,#DIV/0! | 2020-02,2 | 2020-03,3", "formula_errors", "B2"),
         ("Tahun,Okt,Nov,Des,Jan | 2019,1,2,3,4", "split_years", "wrap round"),
         ("ds,A,, | 2020-01,1,Rerata,2 | 2020-02,2,, | 2020-03,3,,", "side_columns", "column D"),
+        ("ds,y | awal,1 | 2020-02,2 | 2020-03,3", "no_month", "'awal'"),
+        ("Nama,ds,y | Jumlah,2020-01,1 | Jumlah,2020-02,2 | Jumlah,,3", "no_month", "B4"),
         ("ds,y | ,1 | 2020-02,2 | 2020-03,3", "no_month", "A2"),
         ("ds,Tahun,y | 2020-01,2020,1 | 2020-02,2021,2", "dates_disagree", "B3"),
         ("ds,A,B | 2020-01,1,2 ribu | 2020-02,2,3 ribu", "not_numbers", "C2"),

@@ -197,6 +197,11 @@ def test_tables_under_one_title_share_its_year(read):
     assert read(text) == {"A": {"2020-01": 1, "2020-02": 2}, "B": {"2020-01": 3, "2020-02": 4}}
 
 
+def test_many_small_grids_under_one_another_are_all_read(read):
+    grids = (f"Toko {n} | Tahun,Jan,Feb,Mar | 2019,1,2,3 | 2020,4,5,{n}" for n in range(30))
+    assert read(" | ".join(grids))["Toko 29"]["2020-03"] == 29
+
+
 def test_columns_without_headings_are_numbered(read):
     assert list(read("2020-01,1,2 | 2020-02,3,4")) == ["(column 2)", "(column 3)"]
 
