@@ -140,14 +140,15 @@ def build_calendar(series: Series, settings: Settings, encoding: Encoding) -> Ca
 
 def _holiday_terms(name: str, settings: Settings, encoding: Encoding) -> list[Term]:
     label = "Eid" if name == EID else name
-    if encoding == "dummy":
-        return [Term(f"{label} {when}", "month", name, step) for when, step in _DUMMIES.items()]
+    dummies = [Term(f"{label} {when}", "month", name, step) for when, step in _DUMMIES.items()]
     if encoding == "proportion":
         return [Term(f"{label} proportion", "days", name, *_PROPORTION_WINDOW)]
     if encoding == "windows":
-        windows = settings.windows or DAY_WINDOWS
-        return [Term(f"{label} days {a}..{b}", "days", name, a, b) for a, b in windows]
-    return []
+        days = settings.windows or DAY_WINDOWS
+        windows = [Term(f"{label} days {a}..{b}", "days", name, a, b) for a, b in days]
+        # The dummies are for effects that follow the month and not the day, such as a bonus.
+        return windows if settings.windows else windows + dummies
+    return dummies if encoding == "dummy" else []
 
 
 def _first_days(months: Ints) -> Ints:

@@ -17,7 +17,7 @@ from mudik.forecaster.structures import PILOT, PRIOR_PRECISION
 from mudik.forecaster.transforms import Transformer
 
 # Prior standard deviations, in units of the innovations' own.
-_TERM_SD = {"days": 5.0, "working": 0.3, "weekday": 0.25, "leap": 1.0, "user": 3.0}
+_TERM_SD = {"days": 5.0, "month": 0.7, "working": 0.3, "weekday": 0.25, "leap": 1.0, "user": 3.0}
 _HOLIDAY_CHANGE_SD = 0.15
 """Of the share by which a holiday's effect changes every two years."""
 _CURVE_MEMORY_DAYS, _CURVE_REACH_DAYS = 10.0, 15.0
@@ -143,7 +143,7 @@ def _declared_shocks(history: Dated) -> tuple[Floats, Mask]:
     variances[PULSE, missing] = UNKNOWN
     variances[STEP, 1:][np.isin(months[1:], history.settings.breaks)] = UNKNOWN
     free = (variances == 0) & ~missing & history.settings.outliers
-    free[STEP, 0] = False
+    free[STEP, : missing.argmin() + 2] = False  # It would be a pulse in the first month.
     return variances, free
 
 
