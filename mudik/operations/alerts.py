@@ -91,10 +91,16 @@ def held(standing: Standing) -> Iterator[Note]:
         )
 
 
-def stale(seen: Observation, limits: Thresholds, now: datetime) -> Iterator[Note]:
-    waited = now - seen.arrived
-    if waited / timedelta(days=1) > limits.stale_days:
-        last = format_month(seen.data.end)
+def stale(seen: Observation, policy: Policy, now: datetime) -> Iterator[Note]:
+    waited, last = now - seen.arrived, format_month(seen.data.end)
+    lag = policy.schedule.month(now) - seen.data.end
+    if lag > policy.alerts.stale_months:
+        yield Note(
+            "data-stale",
+            f"The data ends in {last}, {lag} months ago.",
+            f"Data berakhir pada {last}, {lag} bulan yang lalu.",
+        )
+    elif waited / timedelta(days=1) > policy.alerts.stale_days:
         yield Note(
             "data-stale",
             f"The data still ends in {last}: no new month has arrived for {waited.days} days.",

@@ -12,6 +12,7 @@ from mudik.operations.records import Observation
 from mudik.series import Series
 from mudik.settings import Settings
 from mudik.sources import ReadOptions
+from mudik.sources.reading import EXAMPLE
 
 Reader = Callable[[Sequence[str], ReadOptions, Path], list[Series]]
 
@@ -53,10 +54,11 @@ def take_in(groups: Sequence[Group], home: Path, read: Reader) -> Intake:
 
 def observe(ledger: Ledger, arrival: Arrival, now: datetime) -> None:
     """Keep the series as it was just read: past forecasts are scored against it."""
-    series = arrival.series
+    series, group = arrival.series, arrival.group
     before = ledger.observation(series.name)
     arrived = before.arrived if before and series.end <= before.data.end else now
-    ledger.save_observation(Observation(series, arrival.settings.exclude, arrived))
+    fixed = bool(group.reading.until) or group.sources == (EXAMPLE,)
+    ledger.save_observation(Observation(series, arrival.settings.exclude, arrived, fixed))
 
 
 def _arrivals(group: Group, home: Path, read: Reader) -> Iterator[Arrival]:

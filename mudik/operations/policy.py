@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo, available_timezones
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field
 
+from mudik.months import month_of
+
 
 def utc_now() -> datetime:
     return datetime.now(UTC)
@@ -45,6 +47,10 @@ class Schedule:
     def local(self, moment: datetime) -> datetime:
         return moment.astimezone(ZoneInfo(self.timezone))
 
+    def month(self, moment: datetime) -> int:
+        local = self.local(moment)
+        return month_of(local.year, local.month)
+
     def retraining_after(self, moment: datetime) -> datetime:
         return next(_times(self.retrain, self.local(moment)))
 
@@ -58,6 +64,7 @@ class Thresholds:
 
     overdue_hours: Positive = 24
     stale_days: Positive = 45
+    stale_months: Positive = 4
     revision_percent: Positive = 5
     outside_sigmas: Positive = 3.5
     bias_sigmas: Positive = 2

@@ -73,11 +73,15 @@ class Standing:
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """A series as last read, with the months not to score, and when its last month `arrived`."""
+    """A series as last read, with the months not to score, and when its last month `arrived`.
+
+    No new month is expected of one that is `fixed`: by `until`, or by being the example.
+    """
 
     data: Series
     exclude: tuple[tuple[int, int], ...]
     arrived: datetime
+    fixed: bool = False
 
 
 @dataclass(frozen=True)

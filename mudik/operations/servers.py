@@ -29,6 +29,10 @@ from mudik.tracking.environment import (
 AUTH_VARIABLE = "MUDIK_AUTH"
 _SHORTEST_PASSWORD = 12
 _START_SECONDS = 600
+_CHILDREN = {
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+    "PYTHONSAFEPATH": "1",  # The project's folder may hold files named like Python's modules.
+}
 
 
 class ServerStopped(MudikError):
@@ -87,11 +91,11 @@ class Servers:
             path.replace(path.with_suffix(".previous.log"))
         with path.open("wb") as log:
             process = subprocess.Popen(
-                [sys.executable, "-P", "-m", child.__name__, target, *map(str, arguments)],
+                [sys.executable, "-m", child.__name__, target, *map(str, arguments)],
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
-                env={**os.environ, "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING", **env},
+                env={**os.environ, **_CHILDREN, **env},
                 start_new_session=True,
             )
         self._processes[name] = process

@@ -6,7 +6,6 @@ from datetime import datetime
 from pathlib import Path
 
 from mudik.errors import MudikError
-from mudik.months import month_of
 from mudik.notes import Note
 from mudik.operations import alerts
 from mudik.operations.config import load_config
@@ -55,8 +54,7 @@ class Status:
 
     @property
     def month(self) -> int:
-        today = self.policy.schedule.local(self.now)
-        return month_of(today.year, today.month)
+        return self.policy.schedule.month(self.now)
 
 
 def assess(home: Path, now: datetime, config: Path | None = None) -> Status:
@@ -119,7 +117,7 @@ def _health(ledger: Ledger, standing: Standing, policy: Policy, now: datetime) -
     scored = score(seen, recent, limits.revision_percent) if seen else []
     notes = [*alerts.not_published(standing), *alerts.held(standing)]
     if seen and standing.result != "retired":
-        notes += alerts.stale(seen, limits, now) if standing.group else ()
+        notes += alerts.stale(seen, policy, now) if standing.group and not seen.fixed else ()
         notes += alerts.changed_history(seen.data, recent, limits)
         for check in (alerts.far_outside, alerts.bias, alerts.worse_than_naive):
             notes += check(scored, limits)
