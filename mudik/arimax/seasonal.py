@@ -126,16 +126,18 @@ class Regression:
         errors, variances = likelihood.rolling_errors(self._white)
         return errors * self._factor[:, -1], variances * self._factor[:, -1] ** 2
 
-    def forecast(self, x: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
+    def forecast(self, x: Floats, beta: Floats, coming: Floats) -> tuple[Floats, Floats, Floats]:
         """Means and standard deviations for the months of (h, k) x, and the h ψ weights.
 
         The means use the given β, and the deviations include the uncertainty of its estimate.
+        `coming` is the three variances of each month ahead.
         """
         horizon = len(x)
-        variances = np.pad(self.variances, ((0, 0), (0, horizon)))
-        variances[0, -horizon:] = self.variances[0, -1]
+        variances = np.hstack([self.variances, np.tile(coming[:, None], horizon)])
         factor = covariance_factor(self._ar, self._ma, self.orders.diff, variances)
-        levels = np.column_stack([np.vstack([self._x, x]) * self.sd, np.pad(self._z, (0, horizon))])
+        levels = np.column_stack(
+            [np.vstack([self._x, x]) * self.sd, np.append(self._z, np.zeros(horizon))]
+        )
         white = whiten(self.orders.difference(levels), self._ar, factor)[-horizon:]
         loadings = likelihood.error_loadings(factor, multiply(self._ar, self.orders.diff), horizon)
         # Each column less its own forecast. The series' future was set to zero above.

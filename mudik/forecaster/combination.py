@@ -12,8 +12,8 @@ from mudik.arrays import Floats
 from mudik.errors import MudikError
 from mudik.forecaster.history import Dated
 from mudik.forecaster.results import Candidate, Prediction
-from mudik.forecaster.scales import Scale, learn_scale
-from mudik.forecaster.structures import PILOT, PRIOR_PRECISION, STRUCTURES, Structure
+from mudik.forecaster.scales import Scale, coming_variances, learn_scale
+from mudik.forecaster.structures import PILOTS, PRIOR_PRECISION, STRUCTURES, Structure
 from mudik.forecaster.transforms import Transformer
 from mudik.settings import Transform
 
@@ -22,6 +22,8 @@ _COMMON_START = 13
 _ERROR_HALF_LIFE = 24
 _WEIGHT_POWER = 5.0
 _SMALLEST_WEIGHT = 0.02
+_HIGHEST_BOUND = 5.0
+"""Times the record or the forecast. After months near zero, a bound in logs can be millions."""
 _WIDTHS = np.array([[1.36], [2.35]])
 """Standard deviations to the 80% and 95% bounds. Real errors have heavy tails."""
 
@@ -90,9 +92,14 @@ class Combination:
         """The members' medians and bounds, averaged; and their average ψ weights."""
         parts, psis = [], []
         for member, scale, regression, future in self.regressions(y, x):
-            mean, sd, psi = regression.forecast(future, member.beta)
+            mean, sd, psi = regression.forecast(
+                future, member.beta, coming_variances(regression.variances)
+            )
             reach = _WIDTHS * sd * member.surprise
-            parts.append(scale.transformer.back(np.vstack([mean, mean - reach, mean + reach])))
+            part = scale.transformer.back(np.vstack([mean, mean - reach, mean + reach]))
+            if scale.transformer.kind == "log":
+                part = np.minimum(part, _HIGHEST_BOUND * np.maximum(part[0], np.nanmax(y)))
+            parts.append(part)
             psis.append(psi)
         combined = np.tensordot(self.weights, parts, 1)
         return Prediction(combined[0], combined[1:3], combined[3:]), self.weights @ psis
@@ -115,7 +122,9 @@ def combine(history: Dated) -> Combination:
     for kind in _transforms(history):
         wanted = [s for s in STRUCTURES if pinned is None or _name(kind, s) in pinned]
         if wanted:
-            scale, params = learn_scale(history, Transformer.of(kind, y[~np.isnan(y)]))
+            scale, params = learn_scale(
+                history, Transformer.of(kind, y[~np.isnan(y)]), PILOTS[kind]
+            )
             tried += _fit_members(history, scale, len(scales), wanted, params)
             scales.append(scale)
     if not tried:
@@ -164,7 +173,7 @@ def _fit_members(
     for structure in structures:
         own_sd, own_groups = structure.priors()
         sd, x = np.r_[scale.sd, own_sd], np.hstack([shared, structure.columns(len(y))])
-        start = pilot_params if structure is PILOT else structure.prior
+        start = pilot_params if structure is PILOTS[scale.transformer.kind] else structure.prior
         fit = Regression(structure.orders, start, z, x, sd, scale.variances)
         fit.learn_priors(np.r_[np.full(len(scale.sd), -1), own_groups], 0.3 * sd)
         fit.maximise(structure.prior, PRIOR_PRECISION, tolerance=0.1)

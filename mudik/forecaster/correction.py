@@ -10,7 +10,7 @@ import numpy as np
 
 from mudik.anfis.lm import lm_size
 from mudik.anfis.network import Network
-from mudik.anfis.selection import InputStep, Rows, fits, select_inputs
+from mudik.anfis.selection import InputStep, Rows, SizeStep, fits, select_inputs
 from mudik.anfis.training import Recipe, train
 from mudik.arrays import Floats
 from mudik.forecaster.combination import Combination
@@ -63,6 +63,13 @@ def screen_inputs(rows: Rows, recipe: Recipe, alpha: float) -> tuple[InputStep, 
         return tuple(InputStep(name, rows.r2(name), tests[name], False, rmse) for name in ranked)
     first, *rest = select_inputs(rows, recipe, alpha / len(tests), first=ranked[0])
     return InputStep(first.candidate, first.r2, tests[ranked[0]], True, first.rmse), *rest
+
+
+def one_rule(screened: tuple[InputStep, ...]) -> tuple[SizeStep, ...]:
+    """The evidence for stopping at one rule: not even the most promising input took a second."""
+    if not screened:
+        return ()
+    return SizeStep(1, 1, None, True, screened[0].rmse), SizeStep(2, 2, screened[0].test, False)
 
 
 def holds_up(x: Floats, errors: Floats, size: int, recipe: Recipe) -> bool:

@@ -24,9 +24,9 @@ class HolidayEffect:
 
     @property
     def percent(self) -> Floats:
-        """Of the value without the holiday; NaN where that is not positive."""
+        """Of the value without the holiday; NaN where that is zero or the series has signs."""
         base = self.values - self.effect
-        return 100 * self.effect / np.where((base > 0) & (self.values >= 0), base, np.nan)
+        return 100 * self.effect / np.where((base > 0) & (self.values.min() >= 0), base, np.nan)
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,7 +39,7 @@ def list_outliers(linear: Combination, start: int, y: Floats, x: Floats) -> tupl
                 start + int(at),
                 "declared break" if declared[at] else _KINDS[int(np.abs(parts).argmax())],
                 float(with_it - without),
-                float(100 * (with_it / without - 1)) if without > 0 and with_it >= 0 else None,
+                float(100 * (with_it / without - 1)) if without > 0 and np.nanmin(y) >= 0 else None,
                 sigmas,
             )
         )

@@ -13,7 +13,7 @@ from mudik.arimax.seasonal import UNKNOWN, Regression
 from mudik.arrays import Floats, Ints, Mask
 from mudik.calendar.regressors import Term
 from mudik.forecaster.history import Dated, interpolated
-from mudik.forecaster.structures import PILOT, PRIOR_PRECISION
+from mudik.forecaster.structures import PRIOR_PRECISION, Structure
 from mudik.forecaster.transforms import Transformer
 
 # Prior standard deviations, in units of the innovations' own.
@@ -21,12 +21,15 @@ _TERM_SD = {"days": 5.0, "month": 0.7, "working": 0.3, "weekday": 0.25, "leap": 
 _HOLIDAY_CHANGE_SD = 0.15
 """Of the share by which a holiday's effect changes every two years."""
 _CURVE_MEMORY_DAYS, _CURVE_REACH_DAYS = 10.0, 15.0
-_FADE = 0.75
+_FADE = 0.8
 """What is left of a temporary change after a month."""
 _MOST_FADING = 10
 _LAST_MONTH_LASTING = 0.3
 """The share of a shock in the last month that is expected to last."""
 _NOISE_HALF_LIFE = 9
+_SHOCK_HALF_LIFE, _LARGEST_RECURRING = 3, 200.0
+_RECURRING = 0.3
+"""The share of the recent shocks' variance that is expected to come again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,23 +78,25 @@ class Scale:
         return interpolated(self.transformer.forward(y)), variances
 
 
-def learn_scale(history: Dated, transformer: Transformer) -> tuple[Scale, Floats]:
-    """The scale, and the pilot model's ARMA parameters."""
+def learn_scale(
+    history: Dated, transformer: Transformer, structure: Structure
+) -> tuple[Scale, Floats]:
+    """The scale, and the ARMA parameters of the pilot model, which has that structure."""
     y, terms, n = history.y, history.calendar.terms, len(history.series)
     mixing, groups = _mixing(terms)
     usual = np.array([_TERM_SD[term.kind] for term in terms])
     for index, term in enumerate(terms):
         if term.kind == "user":
             usual[index] /= np.diff(history.x[:, index]).std() or np.ptp(history.x[:, index])
-    own_sd, _ = PILOT.priors()
-    usual, groups = np.r_[usual, own_sd], np.r_[groups, np.full(len(own_sd), -1)]
+    own_sd, own_groups = structure.priors()
+    usual, groups = np.r_[usual, own_sd], np.r_[groups, own_groups + groups.max() + 1]
 
     z = interpolated(transformer.forward(y))
-    x = np.hstack([history.x @ mixing, PILOT.columns(n)])
+    x = np.hstack([history.x @ mixing, structure.columns(n)])
     variances, free = _declared_shocks(history)
-    pilot = Regression(PILOT.orders, PILOT.prior, z, x, usual, variances)
+    pilot = Regression(structure.orders, structure.prior, z, x, usual, variances)
     for _ in range(2):
-        pilot.maximise(PILOT.prior, PRIOR_PRECISION, tolerance=0.1)
+        pilot.maximise(structure.prior, PRIOR_PRECISION, tolerance=0.1)
         pilot.learn_priors(groups, 0.55 * usual)
         noise = _robust_variance(pilot, y)
         pilot.absorb_shocks(free, noise)
@@ -110,6 +115,15 @@ def learn_scale(history: Dated, transformer: Transformer) -> tuple[Scale, Floats
     ]
     scale = Scale(transformer, variances, mixing, curve, eras, tuple(large.tolist()), sd)
     return scale, pilot.params
+
+
+def coming_variances(variances: Floats) -> Floats:
+    """The (3,) variances of a month ahead. Shocks come in clusters, so recent ones count."""
+    weights = 0.5 ** (np.arange(variances.shape[1])[::-1] / _SHOCK_HALF_LIFE)
+    found = np.where(variances < UNKNOWN, np.minimum(variances, _LARGEST_RECURRING), 0)
+    coming = _RECURRING * found @ weights / weights.sum()
+    coming[INNOVATION] = variances[INNOVATION, -1]
+    return np.asarray(coming)
 
 
 @lru_cache(maxsize=64)

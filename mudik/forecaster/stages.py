@@ -100,9 +100,10 @@ def select_inputs(history: Searched) -> WithInputs:
 
 
 def select_size(history: WithInputs) -> Sized:
-    if history.pinned or not history.inputs:
-        size = history.pinned.size if history.pinned else 1
-        return Sized(**vars(history), size=size, size_steps=())
+    if history.pinned:
+        return Sized(**vars(history), size=history.pinned.size, size_steps=())
+    if not history.inputs:
+        return Sized(**vars(history), size=1, size_steps=correction.one_rule(history.input_steps))
     rows, paper = history.rows, history.settings.method == "paper"
     steps = selection.select_size(
         rows.columns(history.inputs), rows.y, history.recipe, history.settings.alpha, 1 + paper

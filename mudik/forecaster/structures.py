@@ -7,7 +7,7 @@ import numpy as np
 from mudik.arimax.seasonal import Orders
 from mudik.arrays import Floats, Ints
 
-PRIOR_PRECISION = 4.0
+PRIOR_PRECISION = 2.5
 """Of each ARMA parameter around its usual value, on the atanh scale."""
 
 _SEASON_SD, _DRIFT_SD = 3.0, 0.3
@@ -48,9 +48,9 @@ class Structure:
         return np.repeat([_SEASON_SD, _DRIFT_SD], counts), np.repeat([0, 1], counts)
 
 
-PILOT = Structure(Orders((1, 0, 1), (0, 1, 1)), (0.85, 0.3, 0.75), drift=True)
-STRUCTURES = (
-    PILOT,
-    Structure(Orders((0, 1, 2), (1, 0, 1)), (0.7, 0.5, 0.15, 0.5)),
-    Structure(Orders((1, 1, 1), (1, 0, 0)), (0.6, 0.2, 0.9)),
-)
+_YEAR_ON_YEAR = Structure(Orders((1, 0, 1), (0, 1, 1)), (0.85, 0.3, 0.75), drift=True)
+_SMOOTHING = Structure(Orders((0, 1, 2), (1, 0, 1)), (0.7, 0.5, 0.15, 0.5))
+_REVERTING = Structure(Orders((1, 1, 1), (1, 0, 0)), (0.6, 0.2, 0.9))
+STRUCTURES = (_YEAR_ON_YEAR, _SMOOTHING, _REVERTING)
+PILOTS = {"log": _SMOOTHING, "sqrt": _YEAR_ON_YEAR, "none": _SMOOTHING}
+"""The two scales differ, so that one pilot's mistakes are not every member's."""

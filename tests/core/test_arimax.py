@@ -71,7 +71,7 @@ def test_forecasts_and_missing_months_agree_with_statsmodels(orders):
     model, theirs = sarimax(orders, params, np.where(variances[PULSE] > 0, np.nan, z))
     result = model.smooth(theirs)
     ours = Regression(orders, params, z, np.zeros((N, 1)), np.ones(1), variances)
-    mean, sd, _ = ours.forecast(np.zeros((14, 1)), ours.beta)
+    mean, sd, _ = ours.forecast(np.zeros((14, 1)), ours.beta, np.array([1.0, 0, 0]))
     assert mean == pytest.approx(result.forecast(14), abs=2e-3)
     assert sd == pytest.approx(result.get_forecast(14).se_mean, rel=2e-3)
     estimates = z - ours.shock_estimates()[PULSE]
