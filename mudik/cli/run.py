@@ -26,6 +26,7 @@ Lang = Annotated[Literal["en", "id"], typer.Option(help="The report's language."
 
 @with_groups
 def run(
+    context: typer.Context,
     reading: SourceOptions,
     model: ModelFlags,
     sources: Annotated[
@@ -58,7 +59,9 @@ def run(
 ) -> None:
     """Select, test and forecast each series, write a report, and track it all in MLflow."""
     if not sources:
-        if (reading, model, horizon, test_from) != (SourceOptions(), ModelFlags(), 12, None):
+        origin = context.get_parameter_source("horizon")
+        given = test_from or (origin and origin.name != "DEFAULT")
+        if given or (reading, model) != (SourceOptions(), ModelFlags()):
             raise MudikError(
                 f"without a source, the options for reading and modelling come from {config}. "
                 "Set them there, or give a source."
