@@ -26,11 +26,11 @@ def flow_session(home: Path) -> Iterator[None]:
     with ExitStack() as stack:
         display = stack.enter_context(Display())
         display.stage("starting Prefect and MLflow")
-        wait = None
-        if os.environ.get("PREFECT_API_URL"):
-            check_reachable("PREFECT_API_URL", "Prefect")
-        else:
-            wait = stack.enter_context(temporary_server())
+        check_reachable("MLFLOW_TRACKING_URI", "MLflow")
+        check_reachable("PREFECT_API_URL", "Prefect")
+        wait = (
+            None if os.environ.get("PREFECT_API_URL") else stack.enter_context(temporary_server())
+        )
         _load(home)
         if wait:
             wait()

@@ -98,10 +98,11 @@ def without_secrets(text: str) -> str:
 
 
 def check_reachable(variable: str, product: str) -> None:
-    """Fail within seconds if the server that this variable names does not answer."""
+    """Fail within seconds if the server that this variable names, if any, does not answer."""
+    if not (url := public_url(os.environ.get(variable, "")).rstrip("/")):
+        return
     import httpx
 
-    url = public_url(os.environ.get(variable, "")).rstrip("/")
     try:
         address = urlsplit(url)
         if address.scheme in ("http", "https"):
