@@ -8,7 +8,7 @@ import typer
 
 from mudik.cli import champions, compare, forecast, publish, read, report, run, status, up
 from mudik.cli.terminal import say
-from mudik.errors import MudikError
+from mudik.errors import MudikError, Unavailable
 
 app = typer.Typer(
     add_completion=False,
@@ -56,7 +56,7 @@ def main() -> None:
         app(prog_name="mudik")
     except MudikError as error:
         say(f"Error: {error}", style="red")
-        sys.exit(2)
+        sys.exit(1 if isinstance(error, Unavailable) else 2)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         say(f"Error: {place}{error.strerror or error}.", style="red")

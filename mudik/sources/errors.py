@@ -1,10 +1,10 @@
 """Failures that callers tell apart from bad input."""
 
-from mudik.errors import MudikError
+from mudik.errors import MudikError, Unavailable
 
 
-class SourceUnavailable(MudikError):
-    """The source could not be reached. Nothing is wrong with the request: try again later."""
+class SourceUnavailable(Unavailable):
+    """The source is down, which a schedule can retry."""
 
 
 class NoTable(MudikError):
