@@ -36,6 +36,7 @@ def history_table(ledger: Ledger, name: str) -> pd.DataFrame:
                 published=each.at.isoformat(timespec="seconds"),
                 version=each.registration.version,
                 decision=each.decision.action,
+                reason=each.decision.reason,
                 withdrawn=each.withdrawn,
             )
         )

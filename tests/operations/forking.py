@@ -1,6 +1,8 @@
 """Runs `mudik` commands as real processes, forked from one that has done the slow imports and
 started a Prefect server. A command may carry a fault, which strikes around a named function."""
 
+import gc
+import importlib
 import json
 import os
 import pkgutil
@@ -92,19 +94,20 @@ def _finish(pid, reader):
 
 
 def _warm_up(folder):
-    import gc
-
     from mudik.evaluation.study import begin, run_study
-    from mudik.report.page import series_page
+    from mudik.flows import pipeline
     from mudik.settings import Settings
-    from mudik.sources import read_series
+    from mudik.sources import ReadOptions
+    from mudik.tasks.stages import ingest
     from mudik.tracking.registry import Registry
     from mudik.tracking.store import open_store
 
-    mudik.flows.pipeline.MOST_FULL_STUDIES = 0  # A brief study is published in the same way.
+    for module in ("mudik.cli.app", "mudik.flows.monitor", "mudik.flows.connection"):
+        importlib.import_module(module)
+    pipeline.MOST_FULL_STUDIES = 0  # A brief study is published in the same way.
     Registry(open_store(folder))
-    (series,) = read_series(["example"])
-    series_page(run_study(begin(series.until(series.start + 40), Settings()), 12), "en")
+    (series,) = ingest.fn(["example"], ReadOptions(), folder)
+    run_study(begin(series, Settings(), brief=True), 12)
     gc.freeze()
 
 

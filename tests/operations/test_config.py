@@ -22,6 +22,12 @@ def test_init_writes_a_file_that_works_as_it_is_and_never_overwrites_one(project
     assert project.config.read_text() == "mine"
 
 
+@pytest.mark.parametrize("option", [("--horizon", 12), ("--series", "a"), ("--method", "paper")])
+def test_a_run_without_a_source_refuses_options_that_it_would_ignore(project, command, option):
+    with pytest.raises(MudikError, match=r"come from mudik\.toml"):
+        command("run", *option)
+
+
 def test_the_values_commented_out_by_init_are_valid_and_the_defaults(project):
     project.configure(re.sub(r"(?m)^# (\w+ = )", r"\1", template()))
     config = load_config(project.config)
