@@ -19,6 +19,7 @@ from mudik.sources.cells import BLANK, DATE, MISSING, NUMBER, TEXT
 from mudik.sources.dates import Date, number_as_date, settle
 from mudik.sources.grid import Grid
 from mudik.sources.options import ReadOptions
+from mudik.sources.respelling import respell_months
 
 _NUMERIC_SEARCH = 60  # Months written as plain numbers are sought in this many rows and columns.
 
@@ -49,7 +50,15 @@ class Panel:
 
 def find_panels(grid: Grid, options: ReadOptions) -> list[Panel]:
     """The tables in a grid, turned so that their months run downwards."""
-    views = [grid, grid.turn()]
+    view, axes = _find_axes([grid, grid.turn()])
+    if _strength(axes) < (3, 0):
+        respelt = _find_axes([respell_months(grid), respell_months(grid.turn())])
+        view, axes = max((view, axes), respelt, key=lambda pair: _strength(pair[1]))
+    return [_panel(part, group, options) for part, group in _cut(view, axes)] if axes else []
+
+
+def _find_axes(views: list[Grid]) -> tuple[Grid, list[Candidate]]:
+    """Of a grid as it is and turned, the one with the most months in a column, and its axes."""
     found = [_written_axes(view) for view in views]
     for view, axes in zip(views, found, strict=True):
         # Under a row of dates, a row headed `Bulan` is a series like any other.
@@ -58,12 +67,10 @@ def find_panels(grid: Grid, options: ReadOptions) -> list[Panel]:
     if max(map(_strength, found)) < (3, 0):
         for view, axes in zip(views, found, strict=True):
             axes += _numeric_axes(view, headed=False)
-    (view, axes), _ = sorted(
-        zip(views, found, strict=True), key=lambda pair: _strength(pair[1]), reverse=True
-    )
-    if not view.turned and _strength(axes) == (1, 1) and _values_lie_below(grid, axes[0]):
-        view, axes = views[1], found[1]
-    return [_panel(part, group, options) for part, group in _cut(view, axes)] if axes else []
+    view, axes = max(zip(views, found, strict=True), key=lambda pair: _strength(pair[1]))
+    if not view.turned and _strength(axes) == (1, 1) and _values_lie_below(view, axes[0]):
+        return views[1], found[1]
+    return view, axes
 
 
 def _strength(axes: list[Candidate]) -> tuple[int, int]:
@@ -125,8 +132,8 @@ def _numeric_axes(grid: Grid, headed: bool) -> Iterator[Candidate]:
     order that values would hardly have."""
     for column in range(min(grid.width, _NUMERIC_SEARCH)):
         rows = np.flatnonzero(grid.kinds[:, column] == NUMBER)
-        if not len(rows):
-            continue
+        if not len(rows) or (rows[0] and grid.kinds[rows[0] - 1, column] == DATE):
+            continue  # Numbers under a month are its values, even below the heading `Bulan`.
         heading = _heading(grid, column, rows[0])
         for reader in _readers(heading, headed):
             sample = [reader(grid.text(row, column)) for row in rows[:_NUMERIC_SEARCH]]

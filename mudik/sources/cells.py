@@ -24,15 +24,15 @@ BLANK, MISSING, NUMBER, TEXT, DATE = range(5)
 _MISSING = re.compile(
     r"[-–—−_.…?]+|n\.?/?a\.?|nan|nat|null|none|<na>|\\n|x|n\.d\.?|missing|kosong|t\.a\.?"
     r"|(data )?(tidak|belum) (ada|tersedia)( data)?|rp\.? ?-"
-    r"|#(n/a|div/0!|value!|ref!|num!|name\?|null!)",
+    r"|#(n/a|div/0!|value!|ref!|num!|name\?|null!|#{2,})",
     re.IGNORECASE,
 )
 _DRESSED = re.compile(
-    r"(?P<sign>[-+]?) ?(?:(?:rp|idr|usd|us\$|\$)\.? ?)?(?P<inner>-?)"
+    r"(?P<sign>[-+]?) ?(?:(?P<money>rp|idr|usd|us\$|\$)\.? ?)?(?P<inner>-?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?P<power>e[-+]?[0-9]{1,3})?"
-    r"(?:,-|(?P<after>-))? ?(?P<unit>%|persen|orang|jiwa|ton|kg|unit)?"
+    r"(?:,-|(?P<after>-))? ?(?P<unit>%|persen|orang|jiwa|ton|kg|mm|unit)?"
 )
-_YEAR = re.compile(r"(?:tahun|thn|th|ta|year|fy)\W*((?:19|20)[0-9]{2})\W*", re.IGNORECASE)
+_YEAR = re.compile(r"(?:tahun|thn|th|ta|year|fy|x)\W*((?:19|20)[0-9]{2})\W*", re.IGNORECASE)
 _SIGNS = str.maketrans("−–’", "--'")
 
 
@@ -63,9 +63,11 @@ def read_number(text: str) -> tuple[float, float]:
         return number if math.isfinite(number) else math.nan
 
     point, comma = value(_WITH_POINT, "."), value(_WITH_COMMA, ",")
-    if (power or match["unit"] in ("%", "persen")) and not math.isnan(point + comma):
-        # Nobody groups the thousands of a percentage or a mantissa.
-        return (point, math.nan) if "." in digits else (math.nan if "," in digits else point, comma)
+    # Nobody groups the thousands of a percentage or a mantissa, or splits a rupiah or a person.
+    is_fraction = bool(power) or match["unit"] in ("%", "persen")
+    is_count = match["money"] in ("rp", "idr") or match["unit"] in ("orang", "jiwa")
+    if (is_fraction or is_count) and abs(point - comma) > 0:
+        return (point, math.nan) if ("." in digits) == is_fraction else (math.nan, comma)
     return point, comma
 
 
@@ -94,6 +96,13 @@ class Lexicon:
     def text(self, code: int) -> str:
         cell = self.cells[code]
         return tidy(cell) if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+    def extended(self, cells: Sequence[Cell]) -> "Lexicon":
+        """With more cells, whose codes follow the present ones."""
+        more = make_lexicon(cells)
+        names = ("kind", "point", "comma", "whole", "year")
+        arrays = (np.concatenate([getattr(self, name), getattr(more, name)]) for name in names)
+        return Lexicon([*self.cells, *cells], *arrays)
 
 
 def _read_plain(texts: Sequence[str], decimal: str, thousands: str) -> Floats:

@@ -13,6 +13,27 @@ from mudik.series import Series
 _SLIP = np.log(6.0)  # A digit more or less is a factor of ten, give or take a month's change.
 _STEADY = np.log(4.0)
 _ABOUT_A_YEAR = np.array([-12, -11, 11, 12])  # Eid comes a month earlier every third year.
+_PLACEHOLDERS = (999, 8888, 9999, 99999)
+
+
+def check_placeholders(values: Floats) -> list[Note]:
+    """Codes for a missing value, such as BMKG's 8888, that dwarf every other value."""
+    sizes = np.abs(values)
+    if sizes.max() not in _PLACEHOLDERS:
+        return []
+    is_code = np.isin(sizes, _PLACEHOLDERS)
+    found = values[is_code & (sizes > 3 * sizes[~is_code].max(initial=0))]
+    if is_code.all() or not len(found):
+        return []
+    codes = ", ".join(f"{code:.0f}" for code in np.unique(found))
+    note = Note(
+        "placeholders",
+        f"{codes} may stand for no data, but counted as a value ({len(found):,} in all). If so, "
+        "blank those cells.",
+        f"{codes} mungkin berarti tidak ada data, tetapi dihitung sebagai nilai ({len(found):,} "
+        "kali). Jika demikian, kosongkan sel itu.",
+    )
+    return [note]
 
 
 def check_values(start: int, values: Floats) -> list[Note]:

@@ -13,6 +13,8 @@ from mudik.sources.axis import runs_like_years
 from mudik.sources.cells import BLANK, MISSING, NUMBER, TEXT
 from mudik.sources.tables import Table, counts_up
 
+_NUMBER_LIKE = re.compile(r"\W?\d[\d.,]*( ?[^\W\d]+)?\W*")
+
 
 @dataclass
 class Roles:
@@ -169,7 +171,7 @@ def unread_numbers(table: Table, column: int) -> int | None:
     """The first row of a text column whose cells mostly look like numbers, such as `12 ribu`."""
     grid = table.grid
     rows = table.rows[grid.kinds[table.rows, column] == TEXT][:20]
-    like = [r for r in rows if re.fullmatch(r"\W?\d[\d.,]*( ?[^\W\d]+)?", grid.text(r, column))]
+    like = [r for r in rows if _NUMBER_LIKE.fullmatch(grid.text(r, column))]
     has_numbers = 4 * (grid.kinds[table.rows, column] == NUMBER).sum() > len(table.rows)
     if 2 * len(like) > len(rows) or (has_numbers and len(rows)):
         return int((like or rows)[0])

@@ -13,7 +13,7 @@ from typing import NamedTuple, get_args
 from mudik.errors import MudikError
 from mudik.months import FIRST_YEAR, LAST_YEAR, format_month, month_of
 from mudik.sources.options import DateOrder
-from mudik.sources.words import quoted, tokens
+from mudik.sources.words import quoted, tokens, unspaced
 
 
 class Date(NamedTuple):
@@ -29,7 +29,7 @@ Readings = dict[str, Date]
 
 _SPELLINGS = (
     "januari january jan djanuari",
-    "februari february feb pebruari peb febuari pebuari febr",
+    "februari february feb pebruari peb febuari pebuari febuary febr",
     "maret march mar mrt maart",
     "april apr",
     "mei may",
@@ -46,13 +46,18 @@ _LONG_NAMES = [name for name in MONTH_NAMES if len(name) > 3]
 _ORDERS: tuple[str, ...] = get_args(DateOrder)
 _IDLE_WORDS = re.compile(
     r"\b(senin|selasa|rabu|kamis|jum'?at|sabtu|minggu|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?"
-    r"|sun)(day)?|bulan|bln|tahun)\b|(?<=\d)(st|nd|rd|th)\b"
+    r"|sun)(day)?|bulan|bln|tahun|periode|per|akhir|angka|sangat|sementara|revisi|[rep]$)\b"
+    r"|(?<=\d)(st|nd|rd|th)\b"
 )
 _CLOCK = re.compile(r"[ t,]+\d\d?([:.]\d\d)(:[\d.]+|\.\d\d)? ?([ap]m)? ?(z|utc|gmt|wi[bt]a?)?")
 _ZONE = re.compile(r"(?<=:\d\d) ?[+-]\d\d(:?\d\d)?$|(?<=\d)\.\d+[+-]\d\d:?\d\d$")
-FOOTNOTE = re.compile(r"(\s*(\*+\)?|[¹²³⁴⁵⁶⁷⁸⁹ʳᵉᵖ⁾]+\)?|\([rep]\)|\b[a-z]\)|(?<=\d)[rep]\)))+$")
+FOOTNOTE = re.compile(
+    r"(\s*(\*\)?|[¹²³⁴⁵⁶⁷⁸⁹ʳᵉᵖ⁾]\)?|\([a-z]\)|\b[a-z]\)|(?<=\d)[rep]\))"
+    r"|(?<=[\d.,]{3}\d)[rp]|(?<=[\w.,]{3}) \(?\d\)|(?<=[a-zA-Z])\(?\d\))+$"
+)
+_COUNTED = re.compile(r"(?:m(?=\d\d)|(?:bulan|bln|month)[ _.]*(?:ke\W*)?)(0?[1-9]|1[0-2])")
 _PARTS = re.compile(r"[a-z]+|[0-9]+")
-_SHAPE = re.compile(r"[a-z0-9 ,./'’_()–-]+")
+_SHAPE = re.compile(r"[a-z0-9 ,./'’_()\[\]–-]+")
 _LAST_SHORT_YEAR = 40  # '40 is 2040, and '41 is 1941.
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 
@@ -60,11 +65,11 @@ _SERIAL_ZERO = datetime.date(1899, 12, 30)
 @lru_cache(maxsize=65536)
 def read_date(text: str) -> Readings:
     """Every way to read `text` as a month or a date; none if it is neither."""
+    if counted := _COUNTED.fullmatch(text.casefold()):
+        return _always(Date(0, int(counted[1])))
     parts = _parts(text)
     numbers = [part for part in parts if part.isdigit()]
     names = [part for part in parts if not part.isdigit()]
-    if names == ["m"] and len(numbers) == 1 and 1 <= int(numbers[0]) <= 12 and len(parts[1]) == 2:
-        return _always(Date(0, int(numbers[0])))
     if names in (["m"], ["x"]) and len(numbers) > 1:  # 2020M01, and R's column X2020.01.
         names = []
     if not names:
@@ -92,7 +97,7 @@ def _parts(text: str) -> list[str]:
     clock = _CLOCK.search(text)
     if clock and clock.end() == len(text):
         text = text[: clock.start()]
-    text = _IDLE_WORDS.sub(" ", text)
+    text = _IDLE_WORDS.sub(" ", unspaced(text))
     return _PARTS.findall(text) if _SHAPE.fullmatch(text) else []
 
 
@@ -214,15 +219,19 @@ def _check_spreadsheet_damage(dates: Sequence[Date], place: str) -> None:
 
 def _without_false_years(texts: Sequence[str], dates: list[Date]) -> list[Date]:
     """The number in `01-Jan` is a year, unless the column shows it to be a day or a count."""
-    if len(dates) < 2 or any(date.day or not date.year for date in dates):
+    if len(dates) < 2 or any(date.day for date in dates):
         return dates
     if any(re.search(r"\d{4}", text) or not tokens(text) for text in texts):
         return dates
     pairs = [(date.year % 100, date.month) for date in dates]
     numbers = {number for number, _ in pairs}
-    if all(number == month for number, month in pairs):
+    if all(date.year % 100 == date.month for date in dates if date.year):
         return [Date(0, month) for _, month in pairs]
+    if not all(date.year for date in dates):
+        return dates
+    are_weeks = pairs[:2] == [(1, pairs[0][1]), (2, pairs[0][1])] and max(numbers) <= 5
     month_ends = all(0 <= number - calendar.monthrange(2001, m)[1] <= 1 for number, m in pairs)
-    if numbers == {1} or month_ends or (max(numbers) <= 31 and numbers >= set(range(1, 29))):
+    are_days = max(numbers) <= 31 and numbers >= set(range(1, 29))
+    if numbers == {1} or month_ends or are_weeks or are_days:
         return [Date(0, month, number) for number, month in pairs]
     return dates

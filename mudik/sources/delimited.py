@@ -90,6 +90,10 @@ def read_delimited(data: bytes, origin: str) -> Grid:
     """Split UTF-8 text into cells."""
     data = data.rstrip(b"\x1a")
     separator = _separator(data[:_SAMPLE_BYTES].decode(errors="ignore"))
+    # A spreadsheet that expects another separator pads every line with its own.
+    padding = re.match(rb"[^\r\n]{0,10000}?([;,])\1*[\r\n]", data)
+    if padding and padding[1] != separator.encode():
+        data = b"\n".join(line.rstrip(padding[1]) for line in data.splitlines())
     if separator != " ":
         limits.check_cells(data.count(separator.encode()) + data.count(b"\n"), origin)
     grid = make_grid(_rows(data, separator, origin), origin, delimited=True)
@@ -136,7 +140,7 @@ def _separator(sample: str) -> str:
         rows = csv.reader(io.StringIO(sample, newline=""), delimiter=separator)
         with suppress(csv.Error):
             for row in islice(rows, 100):
-                cells = map(tidy, row[:40] if len(row) > 1 else [])
+                cells = map(tidy, row[:40] if any(row[1:]) else [])
                 score += sum(len(c) for c in cells if classify(c)[0] in (DATE, MISSING, NUMBER))
         return score
 

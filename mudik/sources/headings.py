@@ -17,6 +17,7 @@ from mudik.sources.tables import Table, counts_up
 class Heading:
     name: str
     unit: str = ""
+    day: int = 0
 
 
 def name_columns(table: Table, roles: Roles, years: Mapping[int, int]) -> dict[int, Heading]:
@@ -24,16 +25,13 @@ def name_columns(table: Table, roles: Roles, years: Mapping[int, int]) -> dict[i
     to tell columns apart. `years` are the columns' years, which are no part of a name."""
     grid, columns = table.grid, roles.values
     levels = _levels(table, columns, table.header, bool(years))
-    if grid.turned and not any(grid.kinds[row, columns].max() >= TEXT for row in levels):
-        behind = range(table.rows[-1] + 1, table.stop)
-        worded = [row for row in behind if (grid.kinds[row, columns] >= TEXT).mean() > 0.5]
-        levels = _levels(table, columns, worded[:1], bool(years)) or levels
+    if grid.turned:
+        levels = _with_labels_behind(table, columns, levels, bool(years))
     units = [""] * len(columns)
     for row in list(levels)[1:]:
-        is_headed_unit = words.means(
-            grid.text(row, table.panel.axis), frozenset({"satuan", "unit"})
-        )
-        if is_headed_unit or all(words.is_unit(text) for text in levels[row] if text):
+        if _is_headed(table, row, words.UNIT) or all(
+            words.is_unit(text) for text in levels[row] if text
+        ):
             units = [text.strip("()[]-") for text in levels.pop(row)]
 
     inner = _inner_rows(table, columns, list(levels))
@@ -45,10 +43,49 @@ def name_columns(table: Table, roles: Roles, years: Mapping[int, int]) -> dict[i
     if _repeats(names, year_of):
         grouped = _under_groups(table, roles, names, year_of)
         names = min(names, grouped, key=lambda option: _repeats(option, year_of))
+    days = _days(table, columns)
     return {
-        column: Heading(name, unit or words.unit_in(name))
-        for column, name, unit in zip(columns, names, units, strict=True)
+        column: Heading("" if day and name.isdigit() else name, unit or words.unit_in(name), day)
+        for column, name, unit, day in zip(columns, names, units, days, strict=True)
     }
+
+
+def _days(table: Table, columns: Sequence[int]) -> list[int]:
+    """The day of each column, in a calendar with the months across and the days down; else 0."""
+    grid = table.grid
+    for row in table.header if grid.turned else ():
+        if _is_headed(table, row, words.DAY):
+            whole = grid.lexicon.whole[grid.codes[row, columns]]
+            return [int(day) if 1 <= day <= 31 else 0 for day in whole.tolist()]
+    return [0] * len(columns)
+
+
+def _is_headed(table: Table, row: int, meanings: frozenset[str]) -> bool:
+    """Whether a row's heading, which may be merged from before the months, means this."""
+    grid, axis = table.grid, table.panel.axis
+    filled = np.flatnonzero(grid.kinds[row, : axis + 1]) if grid.turned else [axis]
+    return any(words.means(grid.text(row, column), meanings) for column in filled[-1:])
+
+
+def _with_labels_behind(
+    table: Table, columns: Sequence[int], levels: dict[int, list[str]], strip_years: bool
+) -> dict[int, list[str]]:
+    """With the months across, labels may also follow them. They count if none come before, or
+    if they tell apart rows of one name, which a translation does not."""
+    grid = table.grid
+    behind = [
+        row
+        for row in range(table.rows[-1] + 1, table.stop)
+        if (grid.kinds[row, columns] >= TEXT).mean() > 0.5
+        and not _is_headed(table, row, words.REMARK)
+    ]
+    for row, texts in _levels(table, columns, behind, strip_years).items():
+        names = _compose(list(levels.values()), len(columns), fill_last=strip_years)
+        if not any(grid.kinds[before, columns].max() >= TEXT for before in levels):
+            levels = {row: texts}
+        elif len(set(zip(names, texts, strict=True))) > len(set(names)):
+            levels = levels | {row: texts}
+    return levels
 
 
 def _levels(
@@ -61,10 +98,13 @@ def _levels(
         kinds = grid.kinds[row, columns]
         texts = [grid.text(row, column) for column in columns]
         if strip_years:
-            texts = [words.without_years(text) for text in texts]
+            only_year = (grid.lexicon.year[grid.codes[row, columns]] > 0).tolist()
+            texts = [
+                "" if y else words.without_years(t) for t, y in zip(texts, only_year, strict=True)
+            ]
         is_numbering = counts_up(grid, grid.codes[row]) and len(rows) > 1
         is_idle = all(not text or words.means(text, words.YEAR | words.MONTH) for text in texts)
-        is_counter = grid.turned and words.means(grid.text(row, table.panel.axis), words.ROW_NUMBER)
+        is_counter = grid.turned and _is_headed(table, row, words.ROW_NUMBER)
         if not (is_numbering or is_idle or is_counter or (kinds.max() == MISSING and levels)):
             levels[row] = texts
     worded = {
@@ -73,6 +113,12 @@ def _levels(
         if (grid.kinds[row, columns] >= TEXT).sum() >= (grid.kinds[row, columns] == NUMBER).sum()
     }
     covered = all(any(texts[i] for texts in worded.values()) for i in range(len(columns)))
+    if worded and grid.turned and not covered:
+        # `Total` is often merged from the column of row numbers across the labels.
+        for index, column in enumerate(columns):
+            own = [grid.text(row, column) for row in rows if grid.kinds[row, column] == TEXT]
+            if own and not any(texts[index] for texts in worded.values()):
+                worded[min(worded)][index] = words.without_years(own[0]) if strip_years else own[0]
     return worded if worded and (covered or grid.turned) else levels
 
 

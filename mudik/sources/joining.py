@@ -3,6 +3,7 @@
 import calendar
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from mudik.months import FIRST_YEAR, LAST_YEAR, format_month, format_months, par
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.sources import limits, words
-from mudik.sources.checks import check_values
+from mudik.sources.checks import check_placeholders, check_values
 from mudik.sources.observations import DAYS, Observations
 from mudik.sources.options import ReadOptions
 
+_PERCENT, _THOUSAND = 20, 300  # A change of unit, give or take a year's own change.
 _IN_INDONESIAN = {"first": "pertama", "last": "terakhir", "sum": "jumlah", "mean": "rata-rata"}
 
 
@@ -71,6 +73,7 @@ def join(name: str, parts: Sequence[Observations], options: ReadOptions) -> Seri
     if (unreadable := np.flatnonzero(np.isinf(points.values))).size:
         raise MudikError(points.describe(unreadable[0], fault=True))
     notes = [note for part in parts for note in part.notes] + _compare_tables(parts)
+    notes += _compare_sizes(parts) + check_placeholders(points.values)
     if not np.diff(points.stamps // DAYS).all():
         points = _one_per_month(name, points, options, notes)
     months = points.stamps // DAYS
@@ -172,6 +175,28 @@ def _check_span(name: str, points: _Points, months: Ints) -> None:
             f"past the limit of {limits.SPAN_YEARS} years within {FIRST_YEAR} to {LAST_YEAR}. "
             "Check this value's year."
         )
+
+
+def _compare_sizes(parts: Sequence[Observations]) -> list[Note]:
+    """A workbook stores as 0.0595 what its CSV shows as 5.95%, and tables change their units."""
+    least = 1 if parts[0].origin != parts[-1].origin else 3
+    sized = [part for part in parts if len(parts) > 1 and np.count_nonzero(part.values) >= least]
+    peaks = [(part, int(np.abs(part.values).argmax())) for part in sized]
+    peaks.sort(key=lambda peak: abs(peak[0].values[peak[1]]))
+    for (one, i), (other, j) in pairwise(peaks):
+        size = abs(one.values[i])
+        if abs(other.values[j]) / (_PERCENT if size < 1 else _THOUSAND) > size:
+            small = f"{one.values[i]:.15g} ({one.place(i)})"
+            large = f"{other.values[j]:.15g} ({other.place(j)})"
+            note = Note(
+                "scales_differ",
+                f"Joined from parts of very different size, one reaching {small} and another "
+                f"{large}. Check their units: a cell shown as 5% is stored as 0.05.",
+                f"Digabung dari bagian yang besarnya jauh berbeda, satu mencapai {small} dan yang "
+                f"lain {large}. Periksa satuannya: sel yang tampil 5% tersimpan sebagai 0.05.",
+            )
+            return [note]
+    return []
 
 
 def _compare_tables(parts: Sequence[Observations]) -> list[Note]:

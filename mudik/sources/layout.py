@@ -39,14 +39,18 @@ def read_grid(grid: Grid, options: ReadOptions, names: Sequence[str]) -> list[Ob
     """`names` are those of the sheet and the file, which may hold the year."""
     panels = find_panels(grid, options) if grid.height else []
     tables = [table for panel in panels for table in find_tables(panel)]
+    captions = [[words.without_years(text) for text in table.captions] for table in tables]
+    shared = set.intersection(*map(set, captions)) if captions else set()
     captioned = []
-    for table in tables:
+    for table, own in zip(tables, captions, strict=True):
         # The titles over the first table's own caption belong to every table with a caption.
         outer = tables[0].captions[1:] if table.captions else []
         surroundings = names if table.captions or len(tables) == 1 else []
         found = _read_table(table, options, outer, surroundings)
-        caption = words.without_years(table.captions[0]) if table.captions else ""
-        captioned.append((caption or next((part.title for part in found), ""), found))
+        titles = [*own, *(part.title for part in found[:1])]
+        captioned.append(
+            (next((text for text in titles if text and text not in shared), ""), found)
+        )
     every = tell_apart(captioned)
     if not any(len(part.values) for part in every):
         raise _no_table(grid, has_months=bool(panels))
@@ -100,7 +104,9 @@ def _read_table(
     elif any(rows.labels) and len(numbers) > 1 and not table.grid.turned:
         _drop_attributes(table, roles, numbers, rows.groups)
     headings = name_columns(table, roles, by_column)
-    if not by_column and not options.duplicates:
+    is_one_year = len(set(by_column.values())) == 1 and all(h.name for h in headings.values())
+    is_daily = any(heading.day for heading in headings.values())
+    if (is_one_year or not by_column) and not (options.duplicates or is_daily):
         headings = _number_repeats(table, headings, numbers)
     is_only = len({heading.name for heading in headings.values()}) == 1
     return [
@@ -257,7 +263,7 @@ def _observe(
     return Observations(
         heading.name,
         rows.months[filled] + 12 * year,
-        rows.days[filled],
+        np.maximum(rows.days[filled], heading.day),
         numbers.values[filled],
         table.grid.origin,
         place=lambda index: numbers.place(filled[index]),

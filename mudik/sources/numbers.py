@@ -137,7 +137,7 @@ class NumberReader:
         grid, rows = self.table.grid, self.table.rows
         rows = rows[grid.kinds[rows, column] == MISSING]
         ids, texts = grid.labels(rows, column)
-        failed = rows[np.array([text.endswith(("!", "?")) and "#" in text for text in texts])[ids]]
+        failed = rows[np.array([bool(re.fullmatch(r"#.*[!?#]", text)) for text in texts])[ids]]
         if not len(failed):
             return []
         cell, text = grid.cell(failed[0], column), grid.text(failed[0], column)

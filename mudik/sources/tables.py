@@ -95,7 +95,7 @@ def _fill_merged_months(panel: Panel, is_value: Mask) -> Ints:
     labels = np.where(kinds[:, ~is_value] == TEXT, panel.grid.codes[:, ~is_value], 0)
     follows = is_blank & is_month[above] & ((labels > 0) & (labels != labels[above])).any(axis=1)
     follows &= (kinds[:, is_value] != BLANK).any(axis=1)
-    if 2 * follows.sum() < is_month.sum():
+    if 2 * len(np.unique(above[follows])) <= is_month.sum():
         return panel.dates
     return np.where(follows[:, None], panel.dates[above], panel.dates)
 
@@ -108,7 +108,7 @@ def _sort_other_rows(panel: Panel, is_month: Mask, is_value: Mask) -> tuple[list
     may_be_totals = (has_number & ~is_month).any()
     labels = set(np.unique(grid.codes[is_month][:, ~is_value]).tolist()) if may_be_totals else set()
     headings: list[int] = []
-    strays = []
+    strays, total = [], -2
     for row in np.flatnonzero(~is_month & (grid.kinds != BLANK).any(axis=1)).tolist():
         text = grid.text(row, axis)
         is_year = grid.lexicon.year[grid.codes[row, axis]] > 0
@@ -124,6 +124,9 @@ def _sort_other_rows(panel: Panel, is_month: Mask, is_value: Mask) -> tuple[list
             headings += [] if grid.turned else [row]  # A year's total, which heads its months.
         elif is_year or _is_total(grid, row, is_value, labels):
             headings += [row] if row < first else []
+            total = row
+        elif grid.turned and not text and total == row - 1 > first:
+            total = row  # The total's heading is merged over several columns.
         elif resembles_date(text):
             raise MudikError(
                 f"{grid.place(row, axis)}: {words.quoted(text)} is not a month or a date, but it "

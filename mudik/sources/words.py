@@ -22,16 +22,17 @@ COUNTER = ROW_NUMBER | _set("id index indeks unnamed t x n obs row periode perio
 CODE = _set("id kode kd code sku")
 POSITION = _set("lat latitude lintang lon long lng longitude bujur")
 RELEASE = _set("rilis penerbitan terbit publikasi pengumuman release released publication")
-REMARK = _set(
+UNIT = _set("satuan unit units")
+REMARK = UNIT | _set(
     "keterangan ket catatan note notes remark remarks comment comments komentar status flag "
-    "sumber source satuan unit units frekuensi frequency"
+    "sumber source frekuensi frequency"
 )
 IDENTITY = CODE | _set(
     "series seri nama name item variabel variable indikator indicator wilayah region provinsi "
     "province kabupaten kota city pelabuhan port bandara airport stasiun station negara country "
     "komoditas commodity produk product cabang branch toko store rute route"
 )
-_FILLER = _set("nama name kode code id no nomor ke num number angka data dan and of")
+_FILLER = _set("nama name kode code id key no nomor ke num number angka data laporan dan and of")
 _UNITS = _set(
     "orang org jiwa penumpang persons person people ton tons tonnes kg teus unit units persen "
     "percent rp rupiah idr usd us ribu ribuan juta miliar milyar triliun thousand thousands "
@@ -39,12 +40,13 @@ _UNITS = _set(
 )
 _SUMMARY = YEAR | QUARTER
 _SUMMARY |= _set(
-    "tahunan setahun annual annually yearly total subtotal jumlah jml sum rata rerata rataan "
+    "tahunan setahun ann annual annually yearly total subtotal jumlah jml sum rata rerata rataan "
     "average avg mean kumulatif cumulative ytd min max minimum maksimum maximum median smt"
 )
 
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\u00ad\u200b\u200e\u200f\ufeff"))
 _LETTERS = re.compile(r"[^\W\d_]+")
+_SPACED = re.compile(r"\b[a-z](?: [a-z]\b){2,}")
 _NOT_THE_YEAR = re.compile(
     r"\d{4}\s*=\s*100|(dasar|base|seri|series|konstan)\s*(year\s*)?\d{4}"
     r"|\d{4}[-_/.]\d\d?[-_/.]\d\d?(?!\d)|(?<!\d)\d\d?[-_/.]\d\d?[-_/.]\d{4}"
@@ -71,8 +73,13 @@ def fold(text: str) -> str:
     return re.sub(" ?/ ?", "/", unicodedata.normalize("NFKC", tidy(text)).casefold())
 
 
+def unspaced(text: str) -> str:
+    """Close up a word that is spaced out, as printed tables have `M e i` and `J u m l a h`."""
+    return _SPACED.sub(lambda match: match[0].replace(" ", ""), text)
+
+
 def tokens(text: str) -> set[str]:
-    return set(_LETTERS.findall(text.casefold()))
+    return set(_LETTERS.findall(unspaced(text.casefold())))
 
 
 def mentions(text: str, words: frozenset[str]) -> bool:

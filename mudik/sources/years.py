@@ -14,7 +14,7 @@ from mudik.errors import MudikError
 from mudik.notes import Note
 from mudik.sources import words
 from mudik.sources.axis import disagreement
-from mudik.sources.cells import BLANK, NUMBER
+from mudik.sources.cells import BLANK, NUMBER, TEXT
 from mudik.sources.columns import Roles
 from mudik.sources.dates import full_year
 from mudik.sources.tables import Table
@@ -51,6 +51,7 @@ def row_years(table: Table, roles: Roles) -> RowYears | None:
     if not marks.all() and roles.years:
         column = max(roles.years, key=lambda c: _merit(table, c, candidates[c]))
         marks = np.where(marks > 0, marks, _year_marks(table, column, strict=True))
+        marks = _with_years_of_totals(table, column, marks)
     elif not marks.any() and table.grid.turned:
         marks = _years_in_titles(table, roles)
     if not marks.any():
@@ -73,6 +74,14 @@ def row_years(table: Table, roles: Roles) -> RowYears | None:
         place = table.grid.place(table.rows[0], column)
         raise MudikError(f"{place}: the first months have no year, though later ones do. Add it.")
     return RowYears(fill_down(marks), marks > 0)
+
+
+def _with_years_of_totals(table: Table, column: int, marks: Ints) -> Ints:
+    """A merged year may start on a quarter or a total just before its first month."""
+    grid, above = table.grid, np.maximum(table.rows - 1, 0)
+    years = grid.lexicon.year[grid.codes[above, column]]
+    is_lead = (grid.kinds[above, table.panel.axis] == TEXT) & ~np.isin(years, marks)
+    return np.where(is_lead & (spread(marks, table.dates[:, 1]) == 0), years, marks)
 
 
 def _merit(table: Table, column: int, marks: Ints) -> tuple[bool, int, bool, int]:
