@@ -37,7 +37,8 @@ def check_placeholders(values: Floats) -> list[Note]:
 
 
 def check_values(start: int, values: Floats) -> list[Note]:
-    return _gaps(start, values) + _zero_ends(start, values) + _lost_digits(start, values)
+    slips = _lost_thousands(start, values) or _lost_digits(start, values)
+    return _gaps(start, values) + _zero_ends(start, values) + slips
 
 
 def _gaps(start: int, values: Floats) -> list[Note]:
@@ -65,6 +66,25 @@ def _zero_ends(start: int, values: Floats) -> list[Note]:
         "data, kosongkan, atau potong yang terakhir dengan --until.",
     )
     return [note]
+
+
+def _lost_thousands(start: int, values: Floats) -> list[Note]:
+    """An English spreadsheet stores a typed 1.034 as about one, but 987 and 1.034.555 survive."""
+    known = np.flatnonzero(values >= 1)
+    steps = np.diff(np.log10(values[known]))
+    for step in np.flatnonzero(np.abs(np.abs(steps) - 3) < 0.3).tolist():
+        small, large = known[[step, step + 1] if steps[step] > 0 else [step + 1, step]]
+        if values[small] < 1000 and values[small] % 1:
+            one, other = (f"{format_month(start + i)} ({values[i]:.15g})" for i in (small, large))
+            note = Note(
+                "lost_thousands",
+                f"{one} is about a thousandth of {other}, as if a thousands separator had been "
+                "taken for a decimal mark.",
+                f"{one} kira-kira seperseribu dari {other}, seolah pemisah ribuan terbaca sebagai "
+                "tanda desimal.",
+            )
+            return [note]
+    return []
 
 
 def _lost_digits(start: int, values: Floats) -> list[Note]:

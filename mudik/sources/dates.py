@@ -210,7 +210,13 @@ def _check_spreadsheet_damage(dates: Sequence[Date], place: str) -> None:
         a.year == b.year and a.day and month_of(b.day, b.month) - month_of(a.day, a.month) == 1
         for a, b in pairwise(dates)
     )
-    if len(dates) > 12 and day_counts_years:
+    # An English spreadsheet converts Apr-19 but leaves Mei-19, whose year then matches the day.
+    converted = [date for date in dates if date.day]
+    typed = {date.year for date in dates if date.year and not date.day}
+    years, days = {date.year for date in converted}, {date.day for date in converted}
+    matching = {year for year in typed - years if year % 100 in days}
+    is_half_converted = len(years) == 1 and matching and days != {1}
+    if is_half_converted or (len(dates) > 12 and day_counts_years):
         raise MudikError(
             f"{place}: the day of these dates counts the years, as when a spreadsheet takes a "
             "typed Jan-19 for 19 January of this year. Type the months again as 2019-01."

@@ -30,6 +30,7 @@ from mudik.sources.years import (
     carry_over,
     column_years,
     context_year,
+    drop_hidden_year,
     row_years,
     warn_of_split_years,
 )
@@ -89,6 +90,7 @@ def _read_table(
     if not roles.values:
         return []
     reader = NumberReader(table, [*roles.values], options.decimal)
+    drop_hidden_year(table, roles)
     known = row_years(table, roles)
     by_column = {} if known else _grid_years(table, roles)
     labels = [read_label(table, column) for column in roles.labels]

@@ -44,6 +44,29 @@ def spread(marks: Ints, months: Ints) -> Ints:
     return np.where(earlier > 0, earlier, np.where(passes[after] == passes, marks[after], 0))
 
 
+def drop_hidden_year(table: Table, roles: Roles) -> None:
+    """Date cells that show only their month all hold some year. Years over the columns win."""
+    grid, years = table.grid, table.dates[:, 0]
+    if not years[0] or len(years) > 12 or (years != years[0]).any():
+        return
+    for row in table.header:
+        over = grid.lexicon.year[grid.codes[row, roles.values]]
+        found = np.unique(over[over > 0])
+        # Regencies have codes such as 1901 and 2171.
+        if len(found) > max(len(over) / 2, 1) and np.abs(found - years[0]).max() < 50:
+            cell = grid.cell(table.rows[0], table.panel.axis)
+            note = Note(
+                "hidden_year",
+                f"In {grid.origin}, the dates from cell {cell} are all in {years[0]}, but their "
+                "values are headed by several years. Those years were used.",
+                f"Di {grid.origin}, semua tanggal mulai sel {cell} bertahun {years[0]}, tetapi "
+                "nilainya berjudul beberapa tahun. Tahun pada judul yang dipakai.",
+            )
+            table.notes.append(note)
+            table.dates = np.where([False, True, True], table.dates, 0)
+            return
+
+
 def row_years(table: Table, roles: Roles) -> RowYears | None:
     """The years that the dates or a column of years give, if they give any."""
     marks, column = table.dates[:, 0], table.panel.axis

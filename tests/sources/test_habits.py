@@ -1,5 +1,7 @@
 """Invented tables with the habits of printed yearbooks, bank bulletins and weather stations."""
 
+from datetime import date
+
 import pytest
 from table_files import as_xlsx
 
@@ -141,3 +143,24 @@ def test_stored_fractions_joined_to_percentages_are_a_warning(read):
     fractions = read.write("ds,A | 2020-01,0.026 | 2020-02,0.029", "c.csv")
     assert "0.031 (a.xlsx" in read.warnings([book, percentages])["scales_differ"]
     assert read.warnings([book, fractions]) == {}
+
+
+def test_years_over_a_grid_win_over_the_year_hidden_in_its_month_cells(read):
+    book = as_xlsx([["Bulan", 2019, 2020], [date(2023, 1, 1), 1, 3], [date(2023, 2, 1), 2, 4]])
+    assert read(book) == {"data": {"2019-01": 1, "2019-02": 2, "2020-01": 3, "2020-02": 4}}
+    assert "2023" in read.warnings(book)["hidden_year"]
+    assert list(read("Kode,Jan 2023,Feb 2023 | 2101,1,2 | 2171,3,4")) == ["2101", "2171"]
+
+
+def test_months_that_a_spreadsheet_half_turned_into_days_are_refused(read):
+    def book(year, day):
+        return as_xlsx([["ds", "y"], [date(year, 4, day), 1], ["Mei-19", 2]])
+
+    assert "Jan-19" in read.refusal(book(2023, 19))
+    assert read(book(2019, 1)) == read(book(2019, 19)) == {"data": {"2019-04": 1, "2019-05": 2}}
+
+
+def test_thousands_stored_as_decimals_are_a_warning(read):
+    book = as_xlsx([["ds", "y"], ["2020-01", 987], ["2020-02", 1.034], ["2020-03", 1.1]])
+    assert read.warnings(book)["lost_thousands"].startswith("2020-02 (1.034)")
+    assert read.warnings("ds,y | 2020-01,987 | 2020-02,1") == {}
