@@ -8,6 +8,7 @@ from typing import Literal
 
 from prefect import flow
 
+from mudik.errors import Unavailable
 from mudik.flows.pipeline import Result, Retraining, SeriesFailed, retraining
 from mudik.flows.watching import watcher
 from mudik.months import parse_month
@@ -85,6 +86,8 @@ def _production(current: Attempt, home: Path, out: Path | None, lang: str) -> It
     current.done = True
     if failure:
         fine = current.run.published + current.run.unchanged
+        if current.outage and not fine:
+            raise Unavailable("nothing was published, because a source is down. Try again later.")
         raise SeriesFailed(str(failure), fine, fine + failure.total - failure.succeeded)
 
 
@@ -102,6 +105,7 @@ def _publish(
     for number, group in enumerate(groups, 1):
         if group.key in intake.failures:
             run.fail(f"series[{number}]", str(intake.failures[group.key]))
+    current.outage = any(isinstance(error, Unavailable) for error in intake.failures.values())
     edition = Edition(home, intake, utc_now())
     plans = tasks.judge_challengers(edition, jobs).by_series
     for standing in edition.standings.values():

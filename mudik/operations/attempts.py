@@ -24,9 +24,10 @@ _MOST_SAID = 10
 @dataclass
 class Attempt:
     """The run as it will be recorded. Once it is `done`, an exception only reports its failed
-    series and sources, which the run already holds."""
+    series and sources, which the run already holds. `outage` is whether a source was down."""
 
     run: Run
+    outage: bool = False
     done: bool = False
 
     def stop(self, error: BaseException) -> None:

@@ -20,7 +20,7 @@ from mudik.operations.records import Decision, Digests, Publication, Registratio
 from mudik.parallel import Failure, spread
 from mudik.settings import Settings
 
-_FIRST = Decision("promoted", "There was no champion.")
+_FIRST = Decision("promoted", "It is the series' first model.")
 _HELD = Decision("refitted", "It was rolled back, so no challenger was considered.")
 _GONE = "the source no longer has this series. If it has ended, add it to `skip` in mudik.toml."
 

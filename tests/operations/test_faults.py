@@ -200,6 +200,18 @@ def test_an_experiment_leaves_production_and_a_rollback_moves_the_alias(producti
     production.check_recovers()
 
 
+def test_a_rollback_stands_while_mlflow_is_down_and_the_alias_follows_later(production):
+    production.new_month()
+    production.check_recovers()
+    down = {"MLFLOW_TRACKING_URI": f"http://127.0.0.1:{free_port()}"}
+    assert production.mudik("rollback", "south", env=down).status == 1
+    assert [each["code"] for each in production.status()["alerts"]] == ["registry-behind"]
+    assert "The rollback stands" in production.succeed("run")
+    assert len(production.served()["south"][1].series) == production.months - 1
+    production.new_month()
+    production.check_recovers()
+
+
 def test_a_bps_outage_changes_nothing(production):
     table = '[[series]]\nsource = "bps:72"\nnames = "Jabodetabek"\n'
     production.configure(CONFIG + table + production.lenient)
@@ -207,6 +219,9 @@ def test_a_bps_outage_changes_nothing(production):
         production.check_recovers(env=bps.env)
         bps.outage = "busy"
         assert production.check_survives("source-failed", env=bps.env).status == 1
+        production.configure(table + production.lenient)
+        assert production.check_survives("source-failed", env=bps.env).status == 1
+        production.configure(CONFIG + table + production.lenient)
         bps.outage = None
         production.check_recovers(env=bps.env)
     production.configure(CONFIG + production.lenient)

@@ -8,7 +8,7 @@ import sys
 import time
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import httpx
@@ -22,7 +22,7 @@ from mudik.errors import MudikError
 from mudik.operations.ledger import write_ledger
 from mudik.operations.policy import utc_now
 from mudik.operations.records import Run
-from mudik.operations.servers import Listener, running
+from mudik.operations.servers import Listener, Servers, ServerStopped, running
 
 BIN = Path(sys.executable).parent
 USER, PASSWORD = "operator", "a long password"
@@ -158,6 +158,17 @@ def test_the_scheduler_retrains_before_and_after_a_restart(site):
     assert crons >= {"* * * * * */20", "0 0 29 2 *"}
 
 
+def test_the_runs_that_came_due_while_it_was_down_are_not_run_one_by_one(site):
+    children = psutil.Process(site.process.pid).children()
+    back = max(child.create_time() for child in children)
+    started_since = [
+        datetime.fromisoformat(run["expected_start_time"]).timestamp()
+        for run in site.runs("mudik")
+        if run["start_time"] and datetime.fromisoformat(run["start_time"]).timestamp() > back
+    ]
+    assert min(started_since) > back
+
+
 def test_a_flow_run_has_an_artifact_that_links_to_its_mlflow_run(site):
     own = {"flow_run_id": {"any_": [site.second_run["id"]]}}
     (artifact,) = site.ask("artifacts/filter", artifacts=own)
@@ -228,6 +239,14 @@ def test_the_champion_serves_through_mlflow(site):
         reply = eventually(lambda: site.http.post(url, json=body).json(), process)
     forecast = [row["forecast"] for row in reply["predictions"]]
     assert forecast == pytest.approx(site.champion().prediction.mean)
+
+
+def test_a_process_that_dies_is_reported_with_its_last_words_and_its_log(tmp_path):
+    with ExitStack() as stack:
+        servers = Servers(tmp_path, stack)
+        servers.start("frail", "sys:exit", "out of memory", env={})
+        with pytest.raises(ServerStopped, match=r"status 1 \(out of memory\).*frail\.log"):
+            servers.wait_for(f"http://127.0.0.1:{free_port()}")
 
 
 @pytest.mark.parametrize(
