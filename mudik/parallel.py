@@ -18,7 +18,7 @@ A = TypeVar("A")
 R = TypeVar("R")
 
 _SECONDS_PER_CHUNK = 0.25
-_WORTH_STARTING = {"fork": 0.5, "spawn": 6.0}
+_WORTH_STARTING = {"fork": 0.5, "spawn": 12.0}
 """Seconds of remaining work above which processes repay their start."""
 
 
@@ -57,6 +57,7 @@ def spread(work: Callable[[A], R], items: Sequence[A], jobs: int | None) -> Iter
         yield from (attempt(work, item) for item in rest)
         return
     size = max(1, min(int(_SECONDS_PER_CHUNK / seconds), len(rest) // (4 * jobs)))
+    others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context(method), _start_worker)
     try:
         waiting: deque[Future[list[R | Failure]]] = deque()
@@ -70,6 +71,10 @@ def spread(work: Callable[[A], R], items: Sequence[A], jobs: int | None) -> Iter
         raise MudikError(
             "a worker process was killed, perhaps for lack of memory. Try fewer --jobs."
         ) from None
+    except BaseException:  # Ctrl-C, or the reader has gone: do not wait for unwanted results.
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 

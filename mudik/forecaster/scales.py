@@ -146,7 +146,7 @@ def _mixing(terms: tuple[Term, ...]) -> tuple[Floats, Ints]:
             size = np.sqrt((last - first + 1) / 7 / (1 + (centre / _CURVE_REACH_DAYS) ** 2))
             alike = np.exp(-np.abs(centre[:, None] - centre) / _CURVE_MEMORY_DAYS)
             covariance[np.ix_(at, at)] = (alike + 1e-3 * np.eye(len(at))) * np.outer(size, size)
-    return np.linalg.cholesky(covariance), groups
+    return np.linalg.cholesky(covariance).astype(float), groups
 
 
 def _declared_shocks(history: Dated) -> tuple[Floats, Mask]:
