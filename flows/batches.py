@@ -13,7 +13,7 @@ from prefect.context import FlowRunContext, hydrated_context, serialize_context
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
-from mudik.errors import MudikError
+from mudik.errors import MudikError, Unavailable
 from mudik.flows.watching import watcher
 from mudik.parallel import Failure, spread
 from mudik.tasks.record import Described, describe
@@ -22,6 +22,7 @@ from mudik.tracking.environment import public_url, without_secrets
 
 _LARGEST_BATCH = 40
 _CONNECT_SECONDS = 10
+_FLUSH_SECONDS = 20
 _WORKER_SECONDS = 120
 
 
@@ -75,8 +76,8 @@ def _study_locally(context: bytes, brief: bool, lang: str, jobs: Sequence[Job]) 
 
 def flush_prefect() -> None:
     """Send the task states and logs that are still queued in this process."""
-    EventsWorker.drain_all()
-    APILogWorker.drain_all()
+    EventsWorker.drain_all(_FLUSH_SECONDS)
+    APILogWorker.drain_all(_FLUSH_SECONDS)
 
 
 @plain_task("batch", "batch: {batch}")
@@ -89,12 +90,17 @@ def _on_dask(batches: Iterator[Batch], lang: str, address: str) -> Iterator[Stud
     with ExitStack() as stack:
         runner = _connect(stack, address)
         waiting: deque[Any] = deque()
-        for batch in batches:
-            waiting.append(runner.submit(_study_on_worker, {"batch": batch, "lang": lang}))
-            if len(waiting) > 4 * sum(runner.client.nthreads().values()):
+        try:
+            for batch in batches:
+                waiting.append(runner.submit(_study_on_worker, {"batch": batch, "lang": lang}))
+                if len(waiting) > 4 * sum(runner.client.nthreads().values()):
+                    yield _collect(waiting.popleft(), runner.client, address)
+            while waiting:
                 yield _collect(waiting.popleft(), runner.client, address)
-        while waiting:
-            yield _collect(waiting.popleft(), runner.client, address)
+        except (OSError, RuntimeError):
+            raise Unavailable(
+                f"the connection to the Dask scheduler at {address} was lost."
+            ) from None
 
 
 def _connect(stack: ExitStack, address: str) -> Any:
@@ -105,12 +111,14 @@ def _connect(stack: ExitStack, address: str) -> Any:
     options = {"timeout": _CONNECT_SECONDS, "set_as_default": False}
     runner = stack.enter_context(DaskTaskRunner(address=address, client_kwargs=options))
     try:
-        runner.client.nthreads()
+        workers = runner.client.nthreads()
     except (OSError, TypeError, ValueError):
-        raise MudikError(
+        raise Unavailable(
             f"no Dask scheduler answers at {public_url(address)}. "
             "Give its address, such as tcp://127.0.0.1:8786."
         ) from None
+    if not workers:
+        watcher().say("Waiting for the Dask cluster to have a worker.")
     return runner
 
 
@@ -121,8 +129,9 @@ def _collect(future: Any, client: Any, address: str) -> Studied | Failure:
             studied: Studied = future.result(timeout=_WORKER_SECONDS)
         except TimeoutError:
             if not client.nthreads():
-                raise MudikError(f"the Dask cluster at {address} has no workers.") from None
+                raise Unavailable(f"the Dask cluster at {address} has no workers.") from None
         except Exception as error:
+            client.nthreads()  # If it is the scheduler that has gone, this ends the run.
             reason = without_secrets(f"{type(error).__name__}: {error}").partition("\n")[0]
             return Failure(f"the Dask cluster could not run its batch ({reason}).")
         else:

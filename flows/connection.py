@@ -1,5 +1,6 @@
 """Talking to Prefect's server from a command, with its errors put plainly."""
 
+import atexit
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,6 +27,8 @@ def connected() -> Iterator[None]:
             "PREFECT_API_URL ends in /api, and PREFECT_API_AUTH_STRING or PREFECT_API_KEY."
         ) from None
     except httpx.HTTPError as error:
+        # On the way out Prefect would try each unsent event again, for seven seconds apiece.
+        atexit.register(os._exit, 1)
         raise TrackingUnavailable(
             f"the Prefect server at {url} cannot be used ({type(error).__name__})."
         ) from None

@@ -85,8 +85,8 @@ class Digest:
         show_table(columns, [row.cells for row in listed], title)
         if ratios := [row.ratio for row in self._rows if row.ratio is not None]:
             say(
-                f"{sum(ratio < 1 for ratio in ratios):,} of {len(ratios):,} tested series beat "
-                f"seasonal naive. The median RMSE is {statistics.median(ratios):.2f} of naive's."
+                f"{sum(ratio < 1 for ratio in ratios):,} of {len(ratios):,} comparable series "
+                f"beat seasonal naive. The median RMSE is {statistics.median(ratios):.2f} of naive's."
             )
         for code, count in self._warned.most_common() if with_warnings else ():
             name, text = self._examples[code]

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from filelock import FileLock
 
-from mudik.errors import MudikError
+from mudik.errors import MudikError, Unavailable
 
 _DEFAULTS = {
     "DO_NOT_TRACK": "1",
@@ -19,10 +19,12 @@ _DEFAULTS = {
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
     # Prefect's logs still reach its server, and errors reach the user as mudik's own messages.
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
+    "PREFECT_INTERNAL_LOGGING_LEVEL": "CRITICAL",
     "MLFLOW_LOGGING_LEVEL": "CRITICAL",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
-    # MLflow's own seven retries would wait four minutes for a server that is down.
+    # Their own numbers of retries would wait minutes, at every call, for a server that is down.
+    "PREFECT_CLIENT_MAX_RETRIES": "3",
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "3",
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
 }
@@ -35,7 +37,7 @@ _SECRET_VARIABLES = (
 _PROBE_SECONDS = 10
 
 
-class TrackingUnavailable(MudikError):
+class TrackingUnavailable(Unavailable):
     """MLflow or Prefect could not be reached or written to."""
 
 

@@ -135,7 +135,7 @@ def test_worker_processes_run_the_stages_as_tasks_of_the_flow_run(site, local):
 
 def test_a_large_batch_says_it_is_brief_and_keeps_each_series_findable(site, local):
     assert "mudik report NAME" in local.result.stderr
-    assert "of 24 tested series beat seasonal naive" in local.result.stderr
+    assert "of 24 comparable series beat seasonal naive" in local.result.stderr
     assert not (local.out / "series").exists()
     one = local.series["port 07"]
     assert children(local.runs, one) == {}
@@ -165,7 +165,7 @@ def test_named_servers_are_used_and_their_password_is_never_written(site, local)
 def test_a_server_that_refuses_the_password_gets_one_message(site, tmp_path):
     env = site.env | {"PREFECT_API_AUTH_STRING": "ana:wrong-horse"}
     result = mudik("run", "example", cwd=tmp_path, env=env)
-    assert result.returncode == 2
+    assert result.returncode == 1
     assert "HTTP 401" in result.stderr
     assert "horse" not in result.stderr
     assert_quiet(result)

@@ -48,7 +48,7 @@ def test_bad_input_gets_one_line_and_leaves_nothing_behind(tmp_path, words, mess
 def test_an_unreachable_server_is_named_without_its_credentials(tmp_path, closed_port, variable):
     env = {variable: f"http://ana:sesame@127.0.0.1:{closed_port}/api?token=sesame"}
     result = mudik("run", "example", cwd=tmp_path, env=env)
-    assert result.returncode == 2
+    assert result.returncode == 1
     assert f"at http://127.0.0.1:{closed_port}/api does not answer" in result.stderr
     assert variable in result.stderr
     assert "sesame" not in result.stderr

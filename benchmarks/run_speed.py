@@ -1,0 +1,116 @@
+"""What Prefect and MLflow cost `mudik run`, each measured beside its floor.
+
+    python benchmarks/run_speed.py [--series 1000]
+
+Every command is a whole process on a home that has been used once, so no figure includes
+creating a database or compiling. The series are simulated, and 144 months long.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+from simulations import passengers
+
+from mudik.forecaster.tables import series_table
+
+MUDIK = ("-m", "mudik")
+EMPTY_FLOW = "from prefect import flow\n\n@flow\ndef empty():\n    pass\n\nempty()\n"
+MLFLOW_ALONE = """
+import sys
+import time
+from pathlib import Path
+
+from mlflow.entities import Metric, Param
+
+from mudik.tracking.store import open_store
+
+store = open_store(Path("floor"))
+client, started = store.client, time.perf_counter()
+for number in range(int(sys.argv[1])):
+    run = client.create_run(store.experiment_id).info
+    metrics = [Metric(f"metric_{k}", 1.0, 0, 0) for k in range(36)]
+    client.log_batch(run.run_id, metrics, [Param(f"param_{k}", "text") for k in range(22)])
+    client.set_terminated(run.run_id)
+    name = client.create_registered_model(f"series_{number}").name
+    version = client.create_model_version(name, run.artifact_uri, run.run_id).version
+    client.set_registered_model_alias(name, "champion", version)
+print(time.perf_counter() - started)
+"""
+
+
+def one_series(repeats: int = 3) -> tuple[float, float]:
+    """Median seconds of `mudik run example`, and of an empty flow on Prefect's temporary server."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "empty.py").write_text(EMPTY_FLOW)
+        turns = [
+            (_timed(folder, *MUDIK, "run", "example"), _timed(folder, "empty.py"))
+            for _ in range(1 + repeats)
+        ]
+    ours, empty = map(statistics.median, zip(*turns[1:], strict=True))
+    return ours, empty
+
+
+def batch(count: int, publish: bool = True) -> tuple[float, float]:
+    """Seconds of `mudik run`, with registration if `publish`, and of `mudik forecast`."""
+    with tempfile.TemporaryDirectory() as folder:
+        series = (passengers(seed, name=f"s{seed}") for seed in range(count))
+        pd.concat(map(series_table, series)).to_csv(Path(folder, "batch.csv"), index=False)
+        _timed(folder, *MUDIK, "run", "example")
+        run = _timed(folder, *MUDIK, "run", "batch.csv", *["--publish"] * publish)
+        return run, _timed(folder, *MUDIK, "forecast", "batch.csv")
+
+
+def mlflow_floor(count: int) -> float:
+    """Seconds that MLflow alone takes to track and register that many series on SQLite, with as
+    many parameters and metrics as mudik logs, and no artifact."""
+    with tempfile.TemporaryDirectory() as folder:
+        return float(_python(folder, "-c", MLFLOW_ALONE, str(count)))
+
+
+def _timed(folder: str, *words: str) -> float:
+    started = time.perf_counter()
+    _python(folder, *words)
+    return time.perf_counter() - started
+
+
+def _python(folder: str, *words: str) -> str:
+    own = ("MLFLOW_", "MUDIK_", "PREFECT_")
+    env = {name: value for name, value in os.environ.items() if not name.startswith(own)} | {
+        "DO_NOT_TRACK": "1",
+        "MLFLOW_DISABLE_TELEMETRY": "true",
+        "PREFECT_HOME": str(Path(folder, "prefect")),
+        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+        "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "300",
+    }
+    done = subprocess.run([sys.executable, *words], cwd=folder, env=env, capture_output=True)
+    if done.returncode:
+        raise SystemExit(done.stderr.decode())
+    return done.stdout.decode()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--series", type=int, default=1000, help="the size of the batch")
+    count = parser.parse_args().series
+
+    def show(what: str, first: float, second: float) -> None:
+        print(f"{what:62s} {first:7.1f} s {second:7.1f} s {first / second:6.2f}x", flush=True)
+
+    show("mudik run / an empty Prefect flow, one series", *one_series())
+    show(f"mudik run / mudik forecast, {count:,} series", *batch(count, publish=False))
+    published, forecast = batch(count)
+    show(f"mudik run --publish / mudik forecast, {count:,} series", published, forecast)
+    show("MLflow's calls alone / mudik forecast", mlflow_floor(count), forecast)
+
+
+if __name__ == "__main__":
+    main()
