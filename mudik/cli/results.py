@@ -84,9 +84,10 @@ class Digest:
         say()
         show_table(columns, [row.cells for row in listed], title)
         if ratios := [row.ratio for row in self._rows if row.ratio is not None]:
+            wins, middle = sum(ratio < 1 for ratio in ratios), statistics.median(ratios)
             say(
-                f"{sum(ratio < 1 for ratio in ratios):,} of {len(ratios):,} comparable series "
-                f"beat seasonal naive. The median RMSE is {statistics.median(ratios):.2f} of naive's."
+                f"{wins:,} of {len(ratios):,} comparable series beat seasonal naive. "
+                f"The median RMSE is {middle:.2f} of naive's."
             )
         for code, count in self._warned.most_common() if with_warnings else ():
             name, text = self._examples[code]

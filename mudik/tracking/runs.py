@@ -8,6 +8,7 @@ import time
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from mlflow.entities import Metric, Param, RunTag
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
@@ -86,4 +87,5 @@ def store_texts(store: Store, artifact_uri: str, files: Mapping[str, str]) -> No
 
 def store_folder(store: Store, artifact_uri: str, folder: Path) -> None:
     with store.guarded():
-        get_artifact_repository(artifact_uri, tracking_uri=store.uri).log_artifacts(str(folder))
+        repository: Any = get_artifact_repository(artifact_uri, tracking_uri=store.uri)
+        repository.log_artifacts(str(folder))
