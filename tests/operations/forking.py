@@ -104,7 +104,7 @@ def _warm_up(folder):
 
     for module in ("mudik.cli.app", "mudik.flows.monitor", "mudik.flows.connection"):
         importlib.import_module(module)
-    pipeline.MOST_FULL_STUDIES = 0  # A brief study is published in the same way.
+    pipeline.MOST_FULL_STUDIES = 1  # A brief study is published in the same way.
     bps_client.PAUSE_SECONDS, bps_client.BACKOFF_SECONDS = 0, (0, 0, 0)
     Registry(open_store(folder))
     (series,) = ingest.fn(["example"], ReadOptions(), folder)
