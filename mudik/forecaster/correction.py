@@ -18,7 +18,9 @@ from mudik.forecaster.history import interpolated
 
 INPUTS = ("level lag 1", "level lag 2", "change lag 1", "error lag 1", "ARIMAX forecast")
 _SCREENED = INPUTS[:4]
-_HELD_OUT = 0.25
+_FOLDS = 4
+_NEEDED_GAIN = 0.05
+"""As a share of the squared errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +75,13 @@ def one_rule(screened: tuple[InputStep, ...]) -> tuple[SizeStep, ...]:
 
 
 def holds_up(x: Floats, errors: Floats, size: int, recipe: Recipe) -> bool:
-    """Whether a network trained on the earlier months lowers the RMSE of the later ones."""
-    split = int((1 - _HELD_OUT) * len(errors))
-    network = train(x[:split], errors[:split], size, recipe).network
-    later = np.clip(x[split:], x[:split].min(axis=0), x[:split].max(axis=0))
-    left = errors[split:] - network.predict(later)
-    return bool(np.linalg.norm(left) < np.linalg.norm(errors[split:]))
+    """Whether the network lowers the errors of stretches of months that it was not trained on."""
+    left = errors.copy()
+    for out in np.array_split(np.arange(len(errors)), _FOLDS):
+        seen = np.delete(x, out, axis=0)
+        network = train(seen, np.delete(errors, out), size, recipe).network
+        left[out] -= network.predict(np.clip(x[out], seen.min(axis=0), seen.max(axis=0)))
+    return bool(left @ left < (1 - _NEEDED_GAIN) * errors @ errors)
 
 
 def _inputs(linear: Combination, y: Floats, x: Floats, forecast: Floats) -> Floats:

@@ -43,7 +43,8 @@ class Searched(Dated):
     @property
     def recipe(self) -> Recipe:
         # Series are short and their lags nearly collinear, which takes a real ridge.
-        return Recipe(self.settings.membership, self.settings.partition, epochs=50, ridge=1e-3)
+        ridge = 1e-3 if self.settings.method == "paper" else 1e-2
+        return Recipe(self.settings.membership, self.settings.partition, epochs=50, ridge=ridge)
 
 
 @dataclass(frozen=True, eq=False)

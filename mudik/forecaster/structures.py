@@ -50,7 +50,7 @@ class Structure:
 
 _YEAR_ON_YEAR = Structure(Orders((1, 0, 1), (0, 1, 1)), (0.85, 0.3, 0.75), drift=True)
 _SMOOTHING = Structure(Orders((0, 1, 2), (1, 0, 1)), (0.7, 0.5, 0.15, 0.5))
-_REVERTING = Structure(Orders((1, 1, 1), (1, 0, 0)), (0.6, 0.2, 0.9))
+_REVERTING = Structure(Orders((2, 1, 1), (1, 0, 0)), (0.6, 0.0, 0.2, 0.9))
 STRUCTURES = (_YEAR_ON_YEAR, _SMOOTHING, _REVERTING)
 PILOTS = {"log": _SMOOTHING, "sqrt": _YEAR_ON_YEAR, "none": _SMOOTHING}
 """The two scales differ, so that one pilot's mistakes are not every member's."""
