@@ -12,6 +12,8 @@ from mudik.evaluation.study import Outcome
 from mudik.forecaster.summary import describe
 from mudik.forecaster.tables import forecast_table
 from mudik.months import format_month
+from mudik.report.answers import HolidayAnswer, holiday_answers
+from mudik.report.language import Language
 
 _MOST_LISTED = 10
 
@@ -46,6 +48,29 @@ def show_outcome(outcome: Outcome) -> None:
     say()
     title = f"Forecast, in {series.unit}" if series.unit else "Forecast"
     show_table(["Month", "Forecast", *table.columns[2:]], rows, title)
+    if answers := holiday_answers(outcome):
+        say()
+        for answer in answers:
+            say(_holiday_line(answer))
+        if outcome.model.engine.method == "paper" and any(answer.effects for answer in answers):
+            say("That is the ARIMAX's estimate, which the paper method's forecast need not follow.")
+
+
+def _holiday_line(answer: HolidayAnswer) -> str:
+    label = Language("en").holiday(answer.name)
+    if answer.coming:
+        label += f", {answer.coming}" + " (estimated)" * answer.estimated
+    if not answer.effects:
+        return f"{label}: the model has no separate effect for it."
+    if answer.previous:
+        label += f", is beyond this forecast. The last one, {answer.previous}"
+    changes = [
+        f"{'+' * (each.effect > 0)}{format_number(each.effect)}"
+        + ("" if each.percent is None else f" ({each.percent:+.1f}%)")
+        + f" in {format_month(each.month)}"
+        for each in sorted(answer.effects, key=lambda each: each.month)
+    ]
+    return f"{label}: {', '.join(changes)}."
 
 
 @dataclass(frozen=True)
