@@ -1,13 +1,12 @@
 """The files of a run. They gather in a scratch folder, so a run that fails replaces nothing."""
 
-import os
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
-from mudik.report.files import file_stem
+from mudik.report.files import file_stem, replacing
 from mudik.report.index import SeriesSummary, batch_page
 from mudik.report.sheets import spreadsheet_csv, workbook
 
@@ -66,14 +65,8 @@ class Outputs:
     def copy_to(self, out: Path) -> None:
         """Each file appears whole or not at all."""
         for path in sorted(path for path in self.folder.rglob("*") if path.is_file()):
-            target = out / path.relative_to(self.folder)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            partial = target.with_name(f".{target.name}.{os.getpid()}")
-            try:
+            with replacing(out / path.relative_to(self.folder)) as partial:
                 shutil.copyfile(path, partial)
-                partial.replace(target)
-            finally:
-                partial.unlink(missing_ok=True)
 
 
 def page_path(name: str) -> str:

@@ -1,6 +1,5 @@
 """Published forecasts as tables."""
 
-import os
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +10,7 @@ from mudik.notes import Note
 from mudik.operations.champions import champions
 from mudik.operations.ledger import Ledger, read_ledger
 from mudik.operations.records import Publication
+from mudik.report.files import replacing
 from mudik.report.sheets import spreadsheet_csv
 
 
@@ -49,10 +49,5 @@ def write_forecasts(home: Path, path: Path) -> None:
         tables = [forecast_table(each.data, each.prediction) for each in champions(ledger)]
     if not tables:
         return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
+    with replacing(path) as partial:
         partial.write_bytes(spreadsheet_csv(pd.concat(tables, ignore_index=True)).encode())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

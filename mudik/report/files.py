@@ -1,8 +1,12 @@
-"""File names for series."""
+"""File names for series, and files that appear whole or not at all."""
 
 import hashlib
+import os
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 _LONGEST = 60
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9_]*")
@@ -21,3 +25,15 @@ def file_stem(name: str) -> str:
     words = "-".join(re.findall(r"[a-z0-9]+", "".join(letters).lower()))[:_LONGEST].strip("-")
     digest = hashlib.sha256(name.encode(errors="surrogatepass")).hexdigest()[:10]
     return f"{words or 'series'}-{digest}"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a file to write, which takes the place of `path` only once it is complete."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
