@@ -38,7 +38,7 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(epilog="Example: mudik forecast passengers.xlsx --series 'Tanjung Priok'")
+@app.callback(epilog="Example: mudik run example, or mudik forecast passengers.xlsx")
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")

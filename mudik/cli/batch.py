@@ -1,12 +1,11 @@
 """Running a command's work over many series: progress, failures and the exit status."""
 
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
-from mudik.cli.terminal import progress, say
+from mudik.cli.terminal import print_data, progress, say
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,6 +43,4 @@ def csv_text(table: "pd.DataFrame") -> str:
 
 
 def print_csv(text: str, header: bool) -> None:
-    """Data for programs: UTF-8 whatever the locale."""
-    sys.stdout.buffer.write((text if header else text.partition("\n")[2]).encode())
-    sys.stdout.buffer.flush()
+    print_data(text if header else text.partition("\n")[2])

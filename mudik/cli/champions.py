@@ -18,7 +18,7 @@ ROLLBACK_EXAMPLE = "Example: mudik rollback 'Tanjung Priok'"
 def predict(
     names: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NAME]...", help="Default: every series.", show_default=False),
+        typer.Argument(metavar="NAME", help="Default: every series.", show_default=False),
     ] = None,
     horizon: Annotated[
         int | None,

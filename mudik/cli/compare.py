@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mudik.cli.batch import print_csv
 from mudik.cli.model_options import DEFAULT_HOME, Home
 from mudik.cli.session import existing_store
-from mudik.cli.terminal import say, show_table
+from mudik.cli.terminal import print_data, say, show_table
 from mudik.errors import MudikError
 
 if TYPE_CHECKING:
@@ -66,7 +65,7 @@ def compare(
     if chosen:
         table = table[table["chosen"] | (table["model"] == "")]
     if csv:
-        print_csv(spreadsheet_csv(table), header=True)
+        print_data(spreadsheet_csv(table))
         return
     _show(table)
     if more:

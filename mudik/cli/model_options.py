@@ -1,8 +1,8 @@
-"""The options of every command that fits models."""
+"""The options of the commands that fit models, and of those that use what they store."""
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -30,6 +30,10 @@ Home = Annotated[
     typer.Option(envvar="MUDIK_HOME", metavar="DIR", help="Where runs, models and history live."),
 ]
 DEFAULT_HOME = Path(".mudik")
+DEFAULT_OUT = Path("mudik-out")
+Lang = Annotated[
+    Literal["en", "id"], typer.Option(help="The language of HTML pages: English or Indonesian.")
+]
 
 _MODEL, _HYBRID, _PAPER = "The model", "The hybrid method", "The paper method"
 
@@ -57,7 +61,7 @@ class ModelFlags:
     ] = None
     regressors: Annotated[
         list[str] | None,
-        _option("--regressors", "SOURCE", "Your own regressors, with values for the forecast."),
+        _option("--regressors", "SOURCE", "Your own, with values for the forecast. Repeatable."),
     ] = None
     exclude: Annotated[
         list[str] | None,

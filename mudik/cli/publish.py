@@ -67,7 +67,7 @@ def publish_sources(
     lang: Literal["en", "id"],
     jobs: int | None,
     dask: str | None,
-    config: Path = DEFAULT_CONFIG,
+    config: Path,
 ) -> None:
     """Of `config`, which need not exist, only the webhook is used."""
     from mudik.operations.attempts import attempt

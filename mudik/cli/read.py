@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mudik.cli.batch import print_csv
 from mudik.cli.groups import with_groups
 from mudik.cli.model_options import DEFAULT_HOME, Home
 from mudik.cli.source_options import SourceOptions, Sources
-from mudik.cli.terminal import printable, say, show_table
+from mudik.cli.terminal import print_data, say, show_table
 from mudik.errors import MudikError
 from mudik.months import format_month
 from mudik.notes import Note
@@ -49,7 +48,7 @@ def bps(
     words: Annotated[
         list[str],
         typer.Argument(
-            metavar="WORDS... | TABLE",
+            metavar="WORD|TABLE",
             help="Words in a table's title, in Indonesian; or a table's number or link, to list "
             "its rows.",
             show_default=False,
@@ -126,9 +125,8 @@ def _as_csv(series: "Series") -> str:
 
 def _write(header: str, chunks: Iterable[str]) -> None:
     """A reader that stops early, like `head`, is no error."""
-    is_terminal = sys.stdout.isatty()
     try:
         for chunk in chain([header], chunks):
-            print_csv(printable(chunk) if is_terminal else chunk, header=True)
+            print_data(chunk)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mudik.cli.model_options import DEFAULT_HOME, Home
-from mudik.cli.run import DEFAULT_OUT, Lang
+from mudik.cli.model_options import DEFAULT_HOME, DEFAULT_OUT, Home, Lang
 from mudik.cli.session import existing_store
 from mudik.cli.terminal import say
 
@@ -37,6 +36,7 @@ def report(
     """Draw a series' report from the model and data that a run stored."""
     store = existing_store(home)
 
+    from mudik.report.files import replacing
     from mudik.report.page import series_page
     from mudik.tasks.outputs import page_path
     from mudik.tracking.comparison import stored_run
@@ -44,8 +44,8 @@ def report(
     stored = stored_run(store, name, run)
     path = out / page_path(stored.model.series.name)
     page = series_page(_in_full(stored), lang)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(page.encode())
+    with replacing(path) as partial:
+        partial.write_bytes(page.encode())
     say(f"Report:   {path}, from run {stored.run_id[:8]}")
 
 

@@ -4,12 +4,21 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from mudik.cli.groups import with_groups
-from mudik.cli.model_options import DEFAULT_HOME, Home, Horizon, Jobs, ModelFlags, TestFrom
+from mudik.cli.model_options import (
+    DEFAULT_HOME,
+    DEFAULT_OUT,
+    Home,
+    Horizon,
+    Jobs,
+    Lang,
+    ModelFlags,
+    TestFrom,
+)
 from mudik.cli.publish import DEFAULT_CONFIG, ConfigFile, publish_sources, retrain_configured
 from mudik.cli.session import flow_session
 from mudik.cli.source_options import SourceOptions
@@ -20,9 +29,6 @@ RUN_EXAMPLE = "Example: mudik run passengers.xlsx --series 'Tanjung Priok' --out
 
 _WRITTEN = ("forecast.csv", "forecast.xlsx", "holiday_effect.csv", "metrics.csv", "outliers.csv")
 
-DEFAULT_OUT = Path("mudik-out")
-Lang = Annotated[Literal["en", "id"], typer.Option(help="The report's language.")]
-
 
 @with_groups
 def run(
@@ -32,7 +38,7 @@ def run(
     sources: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[SOURCE]...",
+            metavar="SOURCE",
             help="Files, folders or globs; - for standard input; bps:69, bps:DOMAIN/VAR or the "
             "link of a BPS table; or example. With none, what mudik.toml lists is retrained.",
             show_default=False,

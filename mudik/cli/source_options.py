@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 Sources = Annotated[
     list[str],
     typer.Argument(
-        metavar="SOURCE...",
+        metavar="SOURCE",
         help="Files, folders or globs; - for standard input; bps:69, bps:DOMAIN/VAR or the link "
         "of a BPS table; or example, a simulated series.",
         show_default=False,

@@ -1,14 +1,13 @@
 """`mudik status`."""
 
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mudik.cli.model_options import DEFAULT_HOME, Home
+from mudik.cli.model_options import DEFAULT_HOME, Home, Lang
 from mudik.cli.publish import DEFAULT_CONFIG
-from mudik.cli.terminal import printable, show_table
+from mudik.cli.terminal import print_data, printable, show_table
 from mudik.errors import MudikError
 from mudik.months import format_month
 
@@ -29,7 +28,7 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     prometheus: Annotated[bool, typer.Option("--prometheus", help="Print metrics.")] = False,
     html: Annotated[bool, typer.Option("--html", help="Print a page, with charts.")] = False,
-    lang: Annotated[Literal["en", "id"], typer.Option(help="The page's language.")] = "en",
+    lang: Lang = "en",
     config: Annotated[
         Path | None,
         typer.Option(
@@ -49,11 +48,11 @@ def status(
         raise MudikError("choose one of --json, --prometheus and --html.")
     found = assess(home, utc_now(), config or (DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else None))
     if as_json:
-        _write(exposition.as_json(found))
+        print_data(exposition.as_json(found))
     elif prometheus:
-        _write(exposition.as_prometheus(found))
+        print_data(exposition.as_prometheus(found))
     elif html:
-        _write(exposition.as_html(found, lang))
+        print_data(exposition.as_html(found, lang))
     else:
         _show(found)
     if found.alerts:
@@ -61,18 +60,13 @@ def status(
 
 
 def run_line(run: "Run", schedule: "Schedule") -> str:
-    when = f"{schedule.local(run.started):%Y-%m-%d %H:%M} {run.kind}"
+    when = f"{schedule.local(run.started):%Y-%m-%d %H:%M %Z} {run.kind}"
     when += ", after waiting for another" * run.waited
     if run.error:
         return f"{when}: failed: {run.error}"
     done = f"{run.published:,} published, {run.unchanged:,} unchanged, {run.failed:,} failed"
     unread = f"; sources that could not be read: {len(run.sources)}" if run.sources else ""
     return f"{when}: {'done' if run.kind == 'monitor' else done}{unread}."
-
-
-def _write(text: str) -> None:
-    sys.stdout.buffer.write(text.encode())
-    sys.stdout.buffer.flush()
 
 
 def _show(found: "Status") -> None:
@@ -85,7 +79,7 @@ def _show(found: "Status") -> None:
     lines = [f"Last run: {run_line(run, schedule)}" for run in found.runs[:1]]
     if found.running_since:
         since = schedule.local(found.running_since)
-        lines.append(f"A retraining has been running since {since:%Y-%m-%d %H:%M}.")
+        lines.append(f"A retraining has been running since {since:%Y-%m-%d %H:%M %Z}.")
     for each in found.series:
         lines += [f"Note: {each.standing.name}: {n.en}" for n in each.notes if not n.warning]
     lines += [f"Alert: {alert_line(alert)}" for alert in found.alerts] or ["All is well."]

@@ -1,6 +1,7 @@
-"""Output for people, on standard error. Users' text is never read as markup or control codes."""
+"""Output for people and for programs. Users' text is never read as markup or control codes."""
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -31,6 +32,12 @@ def printable(text: str) -> str:
 
 def say(text: str = "", style: str | None = None) -> None:
     console().print(printable(text), style=style, soft_wrap=True)
+
+
+def print_data(text: str) -> None:
+    """To standard output, in UTF-8 whatever the locale. Only a terminal gets it escaped."""
+    sys.stdout.buffer.write((printable(text) if sys.stdout.isatty() else text).encode())
+    sys.stdout.buffer.flush()
 
 
 def warn(name: str, notes: Iterable[Note]) -> None:

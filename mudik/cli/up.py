@@ -4,11 +4,11 @@ import signal
 import sys
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, NoReturn
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from mudik.cli.model_options import DEFAULT_HOME, Home
+from mudik.cli.model_options import DEFAULT_HOME, Home, Lang
 from mudik.cli.publish import DEFAULT_CONFIG, ConfigFile
 from mudik.cli.status import run_line
 from mudik.cli.terminal import say
@@ -30,12 +30,16 @@ def up(
         Path | None,
         typer.Option(metavar="DIR", help="Also write each run's files here.", show_default=False),
     ] = None,
-    lang: Annotated[Literal["en", "id"], typer.Option(help="The reports' language.")] = "en",
+    lang: Lang = "en",
     host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Beyond loopback, MUDIK_AUTH must be set.")
     ] = "127.0.0.1",
-    prefect_port: Annotated[int, typer.Option(min=1, max=65535, metavar="PORT")] = 4200,
-    mlflow_port: Annotated[int, typer.Option(min=1, max=65535, metavar="PORT")] = 5000,
+    prefect_port: Annotated[
+        int, typer.Option(min=1, max=65535, metavar="PORT", help="Prefect's UI and API.")
+    ] = 4200,
+    mlflow_port: Annotated[
+        int, typer.Option(min=1, max=65535, metavar="PORT", help="MLflow's UI and API.")
+    ] = 5000,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Serve Prefect and MLflow, and retrain and monitor on schedule until stopped."""
