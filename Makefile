@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+UV := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
+# uv is several times as fast. pip steps in where only it is set up to reach the packages.
+install_editable = $(UV) --editable '$(1)' || $(PIP) --editable '$(1)'
 
 .PHONY: run test lint install
 
@@ -21,11 +24,12 @@ $(BIN)/python:
 
 # The forecast compiles the numerical kernels, which are cached from then on.
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing into .venv, which takes a few minutes the first time."
-	@$(INSTALL) --editable .
+	@echo "Installing into .venv, which takes a minute or two the first time."
+	@$(PIP) uv
+	@$(call install_editable,.)
 	@$(BIN)/mudik forecast example > /dev/null
 	@touch $@
 
 .venv/.test .venv/.lint: .venv/.%: .venv/.installed
-	@$(INSTALL) --editable '.[$*]'
+	@$(call install_editable,.[$*])
 	@touch $@
