@@ -1,9 +1,11 @@
-"""What `mudik run` says on the terminal about the coming holiday."""
+"""What `mudik run` says on the terminal about the coming holiday, and how data is printed."""
 
 import re
+import sys
 
 import pytest
 
+from mudik.cli.batch import print_csv
 from mudik.cli.results import show_outcome
 from mudik.evaluation.study import begin, run_study
 from mudik.forecaster.tables import holiday_table
@@ -36,3 +38,10 @@ def test_a_holiday_beyond_the_forecast_is_described_by_the_last_one(capsys):
 def test_a_model_without_a_term_for_the_holiday_says_so(capsys):
     _, line = shown(capsys, method="paper", encoding="none")
     assert line.endswith("no separate effect for it.")
+
+
+@pytest.mark.parametrize(("terminal", "name"), [(True, r"a\x1b[2J"), (False, "a\x1b[2J")])
+def test_control_codes_in_csv_are_escaped_on_a_terminal_only(capsys, monkeypatch, terminal, name):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: terminal)
+    print_csv("unique_id\na\x1b[2J\n", header=False)
+    assert capsys.readouterr().out == f"{name}\n"
