@@ -1,12 +1,9 @@
-"""What Prefect and MLflow cost `mudik run`, each measured beside its floor.
-
-    python benchmarks/run_speed.py [--series 1000]
+"""What Prefect and MLflow cost `mudik run`, each beside its floor, for `speed.py`.
 
 Every command is a whole process on a home that has been used once, so no figure includes
 creating a database or compiling. The series are simulated, and 144 months long.
 """
 
-import argparse
 import os
 import statistics
 import subprocess
@@ -59,13 +56,13 @@ def one_series(repeats: int = 3) -> tuple[float, float]:
     return ours, empty
 
 
-def batch(count: int, publish: bool = True) -> tuple[float, float]:
-    """Seconds of `mudik run`, with registration if `publish`, and of `mudik forecast`."""
+def batch(count: int) -> tuple[float, float]:
+    """Seconds of `mudik run`, with registration, and of `mudik forecast`."""
     with tempfile.TemporaryDirectory() as folder:
         series = (passengers(seed, name=f"s{seed}") for seed in range(count))
         pd.concat(map(series_table, series)).to_csv(Path(folder, "batch.csv"), index=False)
         _timed(folder, *MUDIK, "run", "example")
-        run = _timed(folder, *MUDIK, "run", "batch.csv", *["--publish"] * publish)
+        run = _timed(folder, *MUDIK, "run", "batch.csv", "--publish")
         return run, _timed(folder, *MUDIK, "forecast", "batch.csv")
 
 
@@ -95,22 +92,3 @@ def _python(folder: str, *words: str) -> str:
     if done.returncode:
         raise SystemExit(done.stderr.decode())
     return done.stdout.decode()
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=1000, help="the size of the batch")
-    count = parser.parse_args().series
-
-    def show(what: str, first: float, second: float) -> None:
-        print(f"{what:62s} {first:7.1f} s {second:7.1f} s {first / second:6.2f}x", flush=True)
-
-    show("mudik run / an empty Prefect flow, one series", *one_series())
-    show(f"mudik run / mudik forecast, {count:,} series", *batch(count, publish=False))
-    published, forecast = batch(count)
-    show(f"mudik run --publish / mudik forecast, {count:,} series", published, forecast)
-    show("MLflow's calls alone / mudik forecast", mlflow_floor(count), forecast)
-
-
-if __name__ == "__main__":
-    main()

@@ -137,7 +137,9 @@ def scale(series: list[Series], folder: Path) -> None:
 
 def run(series: list[Series], folder: Path) -> None:
     report("mudik run / an empty Prefect flow, one series", *run_speed.one_series())
-    report("mudik run --publish / mudik forecast, 1,000 series", *run_speed.batch(1000))
+    published, forecast = run_speed.batch(1000)
+    report("mudik run --publish / mudik forecast, 1,000 series", published, forecast)
+    report("MLflow's calls alone / mudik forecast", run_speed.mlflow_floor(1000), forecast)
 
 
 def main() -> None:

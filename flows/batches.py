@@ -107,7 +107,9 @@ def _connect(stack: ExitStack, address: str) -> Any:
     try:
         from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
-        raise MudikError("--dask needs the dask extra: pip install 'mudik[dask]'.") from None
+        raise MudikError(
+            "--dask needs the dask extra: in the clone, pip install '.[dask]'."
+        ) from None
     options = {"timeout": _CONNECT_SECONDS, "set_as_default": False}
     runner = stack.enter_context(DaskTaskRunner(address=address, client_kwargs=options))
     try:

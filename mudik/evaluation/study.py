@@ -17,7 +17,7 @@ from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.history import usable_values
 from mudik.forecaster.results import Prediction
 from mudik.forecaster.specification import Specification
-from mudik.forecaster.stages import STAGES, Stage, choose, plan
+from mudik.forecaster.stages import Stage, choose, plan
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import Method, Settings
@@ -118,12 +118,6 @@ def finish(study: Study, horizon: int) -> Outcome:
     rolling, unrolled = (None, ()) if study.brief else _recent_backtest(series, settings)
     notes = (*notes, *failures, *unrolled)
     return Outcome(model, prediction, test_from, tested, trials, scores, rolling, notes)
-
-
-def run_study(study: Study, horizon: int) -> Outcome:
-    for stage in STAGES:
-        study = advance(study, stage)
-    return finish(study, horizon)
 
 
 def _usual_test_from(series: Series, settings: Settings, brief: bool) -> int | None:

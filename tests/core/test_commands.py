@@ -2,6 +2,7 @@ import io
 import os
 import signal
 import subprocess
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -85,7 +86,9 @@ def test_a_closed_pipe_and_ctrl_c_end_quietly(tmp_path, interrupt):
     path = write(tmp_path / "many.csv", [passengers(s, 60, name=f"s{s}") for s in range(600)])
     words = [MUDIK, "forecast", path, "--jobs", "2"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(words, start_new_session=True, **pipes) as child:
+    # A job started in the background inherits SIGINT as ignored.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(words, start_new_session=True, preexec_fn=listen, **pipes) as child:
         for _ in range(100):
             child.stdout.readline()
         if interrupt == "pipe":

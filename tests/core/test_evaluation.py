@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from simulations import passengers
 from sklearn import metrics
+from studies import run_study
 
 from mudik import MudikError
 from mudik.evaluation.backtest import backtest, rolling_cutoffs
 from mudik.evaluation.metrics import errors, seasonal_naive
-from mudik.evaluation.study import begin, run_study
+from mudik.evaluation.study import begin
 from mudik.evaluation.tables import backtest_summary, metrics_table
 from mudik.forecaster.stages import fit
 from mudik.settings import Settings

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from simulations import passengers
+from studies import run_study
 
 from mudik import MudikError
-from mudik.evaluation.study import begin, run_study
+from mudik.evaluation.study import begin
 from mudik.forecaster.explain import components, residuals
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.stages import fit

@@ -36,11 +36,17 @@ def test_the_calendar_is_what_makes_a_moving_peak_forecastable():
 
 
 def test_the_holiday_effect_is_the_simulated_one_in_past_and_forecast_months():
-    model = fit(HISTORY, Settings())
-    (effect,) = holiday_effects(model, model.predict(12))
-    without = passengers(months=156, eid=0).values
-    assert effect.percent == pytest.approx(100 * (CLEAN.values / without - 1), abs=6)
-    assert effect.effect[144:].sum() == pytest.approx((FUTURE - without[144:]).sum(), rel=0.25)
+    """The effect is up to 30%, and each month has 2% of noise."""
+    misses, coming = [], []
+    for seed in range(12):
+        series, without = passengers(seed, 156), passengers(seed, 156, eid=0).values
+        model = fit(series.until(HISTORY.end), Settings())
+        (effect,) = holiday_effects(model, model.predict(12))
+        misses.append(effect.percent - 100 * (series.values / without - 1))
+        coming.append(effect.effect[144:].sum() / (series.values - without)[144:].sum())
+    assert np.sqrt(np.mean(np.square(misses))) < 1
+    assert np.abs(misses).max(axis=1).mean() < 5
+    assert coming == pytest.approx(np.ones(12), rel=0.25)
 
 
 @pytest.mark.parametrize("factor", [10, 0.1, 1000])

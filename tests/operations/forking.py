@@ -94,7 +94,9 @@ def _finish(pid, reader):
 
 
 def _warm_up(folder):
-    from mudik.evaluation.study import begin, run_study
+    from studies import run_study
+
+    from mudik.evaluation.study import begin
     from mudik.flows import pipeline
     from mudik.settings import Settings
     from mudik.sources import ReadOptions, bps_client

@@ -7,8 +7,9 @@ from functools import cache
 import numpy as np
 import pytest
 from simulations import threshold
+from studies import run_study
 
-from mudik.evaluation.study import begin, run_study
+from mudik.evaluation.study import begin
 from mudik.forecaster.stages import fit
 from mudik.months import month_of
 from mudik.notes import Note

@@ -4,10 +4,11 @@ import re
 import sys
 
 import pytest
+from studies import run_study
 
 from mudik.cli.batch import print_csv
 from mudik.cli.results import show_outcome
-from mudik.evaluation.study import begin, run_study
+from mudik.evaluation.study import begin
 from mudik.forecaster.tables import holiday_table
 from mudik.settings import Settings
 from mudik.sources.example import example_series
