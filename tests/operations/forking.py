@@ -94,10 +94,8 @@ def _finish(pid, reader):
 
 
 def _warm_up(folder):
-    from studies import run_study
-
-    from mudik.evaluation.study import begin
     from mudik.flows import pipeline
+    from mudik.forecaster.stages import fit
     from mudik.settings import Settings
     from mudik.sources import ReadOptions, bps_client
     from mudik.tasks.stages import ingest
@@ -110,7 +108,7 @@ def _warm_up(folder):
     bps_client.PAUSE_SECONDS, bps_client.BACKOFF_SECONDS = 0, (0, 0, 0)
     Registry(open_store(folder))
     (series,) = ingest.fn(["example"], ReadOptions(), folder)
-    run_study(begin(series, Settings(), brief=True), 12)
+    fit(series, Settings()).predict(12)
     gc.freeze()
 
 
