@@ -10,46 +10,24 @@ from typing import Any
 from mudik.calendar.dates import EID, named_holiday
 from mudik.errors import MudikError
 from mudik.months import FIRST_YEAR, LAST_YEAR, parse_month
-from mudik.settings import (
-    Criterion,
-    Encoding,
-    Holiday,
-    Membership,
-    Method,
-    Partition,
-    Settings,
-    Transform,
-    parse_periods,
-    parse_windows,
-)
+from mudik.settings import Choices, Holiday, Settings, parse_periods, parse_windows
 from mudik.sources import read_series
 
 _LARGEST_DATE_FILE = 1_000_000
 
 
 @dataclass(frozen=True)
-class ModelOptions:
+class ModelOptions(Choices):
     """Plain values only, so that they can be a flow's parameters. `to_settings` checks them.
 
     A holiday is `NAME`, `NAME:COUNTRY`, `none` or a file of dates. `regressors` are sources.
     """
 
-    method: Method = "hybrid"
     holidays: tuple[str, ...] = (EID,)
     windows: tuple[str, ...] = ()
     regressors: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     breaks: tuple[str, ...] = ()
-    transform: Transform | None = None
-    outliers: bool = True
-    anfis: bool = True
-    encoding: Encoding | None = None
-    criterion: Criterion = "aic"
-    difference: int = 1
-    alpha: float = 0.05
-    lags: tuple[int, ...] = ()
-    membership: Membership = "gaussian"
-    partition: Partition = "cluster"
 
     def to_settings(self) -> Settings:
         """Parse the text, and read the files of dates and regressors."""

@@ -33,18 +33,13 @@ class Holiday:
 
 
 @dataclass(frozen=True, eq=False)
-class Settings:
-    """The choices behind a model. None leaves a choice to the data.
+class Choices:
+    """The settings that need no parsing, and so are the same as users write them.
 
-    `windows` are days around each holiday and `exclude` are months, both as inclusive ranges.
+    None leaves a choice to the data.
     """
 
     method: Method = "hybrid"
-    holidays: tuple[Holiday, ...] = (Holiday(),)
-    windows: tuple[tuple[int, int], ...] = ()
-    regressors: tuple[Series, ...] = ()
-    exclude: tuple[tuple[int, int], ...] = ()
-    breaks: tuple[int, ...] = ()
     transform: Transform | None = None
     outliers: bool = True
     anfis: bool = True
@@ -55,6 +50,17 @@ class Settings:
     lags: tuple[int, ...] = ()
     membership: Membership = "gaussian"
     partition: Partition = "cluster"
+
+
+@dataclass(frozen=True, eq=False)
+class Settings(Choices):
+    """`windows` are days around each holiday and `exclude` are months, both as inclusive ranges."""
+
+    holidays: tuple[Holiday, ...] = (Holiday(),)
+    windows: tuple[tuple[int, int], ...] = ()
+    regressors: tuple[Series, ...] = ()
+    exclude: tuple[tuple[int, int], ...] = ()
+    breaks: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, get_args(Method))
