@@ -5,13 +5,16 @@ UV := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c
 # uv is several times as fast. pip steps in where only it is set up to reach the packages.
 install_editable = $(UV) --editable '$(1)' || $(PIP) --editable '$(1)'
 
-.PHONY: run test lint install
+.PHONY: run test quick lint install
 
 run: install  ## The whole pipeline on the simulated example.
 	@$(BIN)/mudik run example
 
 test: .venv/.test
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+quick: .venv/.test  ## The tests that start no server.
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow"
 
 lint: .venv/.lint
 	.ci/lint

@@ -8,10 +8,10 @@ from collections import Counter
 
 from mudik.forecaster.stages import fit
 from mudik.months import parse_month
-from mudik.operations import alerts
+from mudik.operations.ledger.records import Decision, Observation, Publication, Registration
+from mudik.operations.monitoring import alerts
+from mudik.operations.monitoring.scoring import score
 from mudik.operations.policy import Thresholds, utc_now
-from mudik.operations.records import Decision, Observation, Publication, Registration
-from mudik.operations.scoring import score
 from mudik.series import Series
 from mudik.settings import Settings
 from mudik.sources import read_series

@@ -16,8 +16,8 @@ import numpy as np
 from mudik.arrays import Floats
 from mudik.calendar.regressors import build_calendar
 from mudik.evaluation.metrics import seasonal_naive
+from mudik.forecaster.paper.subset_search import filled
 from mudik.forecaster.results import LEVELS, Prediction
-from mudik.forecaster.subset_search import filled
 from mudik.series import Series
 from mudik.settings import Encoding, Settings
 

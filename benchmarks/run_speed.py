@@ -17,7 +17,7 @@ import pandas as pd
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 from simulations import passengers
 
-from mudik.forecaster.tables import series_table
+from mudik.forecaster.model_tables import series_table
 
 MUDIK = ("-m", "mudik")
 EMPTY_FLOW = "from prefect import flow\n\n@flow\ndef empty():\n    pass\n\nempty()\n"

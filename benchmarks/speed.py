@@ -23,8 +23,8 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 from simulations import mackey_glass, passengers
 
 from mudik import Anfis
+from mudik.forecaster.model_tables import series_table
 from mudik.forecaster.stages import fit
-from mudik.forecaster.tables import series_table
 from mudik.series import Series
 from mudik.settings import Settings
 from mudik.sources import read_series

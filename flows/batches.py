@@ -14,6 +14,7 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
 from mudik.errors import MudikError, Unavailable
+from mudik.flows.request import Request
 from mudik.flows.watching import watcher
 from mudik.parallel import Failure, spread
 from mudik.tasks.record import Described, describe
@@ -35,18 +36,20 @@ class Studied:
 
 
 def study_in_batches(
-    jobs: Sequence[Job], brief: bool, lang: str, processes: int | None, dask: str | None
+    jobs: Sequence[Job], brief: bool, request: Request
 ) -> Iterator[tuple[Sequence[Job], Studied]]:
     """The batches in order. Only a few are held at a time, however slow the reader is."""
     size = max(1, min(_LARGEST_BATCH, len(jobs) // 12)) if brief else 1
     groups = [jobs[first : first + size] for first in range(0, len(jobs), size)]
     batches = (Batch(group, brief) for group in groups)
     results: Iterator[Studied | Failure]
-    if dask:
-        results = _on_dask(batches, lang, dask)
+    if request.dask:
+        results = _on_dask(batches, request.lang, request.dask)
     else:
         context = cloudpickle.dumps(serialize_context())
-        results = spread(partial(_study_locally, context, brief, lang), groups, processes)
+        results = spread(
+            partial(_study_locally, context, brief, request.lang), groups, request.jobs
+        )
     for group, result in zip(groups, results, strict=True):
         yield group, Studied([result] * len(group), {}) if isinstance(result, Failure) else result
 

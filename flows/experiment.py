@@ -6,6 +6,7 @@ from typing import Literal
 from prefect import flow
 
 from mudik.flows.pipeline import retraining
+from mudik.flows.request import Request
 from mudik.months import parse_month
 from mudik.options import ModelOptions
 from mudik.settings import check_horizon
@@ -27,10 +28,11 @@ def experiment(
     dask: str | None = None,
 ) -> None:
     """Select, evaluate and forecast each series of the sources, and track it all in MLflow."""
-    with retraining(home, out, lang) as run:
+    request = Request(home=home, out=out, lang=lang, jobs=jobs, dask=dask)
+    with retraining(request) as run:
         check_horizon(horizon)
         first = parse_month(test_from, "test_from") if test_from else None
         settings = (model or ModelOptions()).to_settings()
         series = ingest(sources, reading or ReadOptions(), home / "cache")
-        for _ in run.study([Job(each, settings, horizon, first) for each in series], jobs, dask):
+        for _ in run.study([Job(each, settings, horizon, first) for each in series]):
             pass

@@ -6,14 +6,13 @@ from typing import Literal
 
 from prefect import flow
 
+from mudik.flows.request import Request
 from mudik.flows.retrain import retrain
 from mudik.operations.attempts import Say, adopt, describe
-from mudik.operations.champions import champions
-from mudik.operations.intake import take_in
-from mudik.operations.ledger import read_ledger, write_ledger
+from mudik.operations.ledger import Run, read_ledger, write_ledger
+from mudik.operations.monitoring import needs_retry, take_note
 from mudik.operations.policy import utc_now
-from mudik.operations.records import Run
-from mudik.operations.watch import needs_retry, take_note
+from mudik.operations.publishing import list_champions, take_in
 from mudik.tasks.monitor import check_aliases, score_and_alert
 from mudik.tasks.record import summarise_run
 from mudik.tasks.stages import ingest
@@ -33,7 +32,7 @@ def monitor(
     try:
         if needs_retry(home):
             lines.append("The last retraining failed, so it was tried again.")
-            retrain(config, home, out, lang)
+            Request(config=config, home=home, out=out, lang=lang).send_to(retrain)
         else:
             link = _latest_link(home, _look(config, home, lines.append))
     except Exception as error:
@@ -67,5 +66,5 @@ def _look(config: Path, home: Path, say: Say) -> Store:
 def _latest_link(home: Path, store: Store) -> str | None:
     """Monitoring has no MLflow run of its own, so it links to the newest champion's."""
     with read_ledger(home) as ledger:
-        newest = max(champions(ledger), key=lambda each: each.at, default=None)
+        newest = max(list_champions(ledger), key=lambda each: each.at, default=None)
     return store.link(newest.registration.run_id) if newest else None

@@ -12,14 +12,16 @@ from prefect.runtime import flow_run
 from mudik.errors import MudikError
 from mudik.evaluation.study import Outcome
 from mudik.flows.batches import Studied, study_in_batches
+from mudik.flows.request import Request
 from mudik.flows.watching import SeriesFailed, watcher
 from mudik.forecaster import summary
+from mudik.forecaster.documents import model_to_json
 from mudik.months import format_month
 from mudik.parallel import Failure
 from mudik.tasks.outputs import Outputs, csv_file
 from mudik.tasks.record import Described, summarise_run
 from mudik.tasks.stages import Job
-from mudik.tracking import model, records
+from mudik.tracking import model, run_content
 from mudik.tracking.environment import TrackingUnavailable, without_secrets
 from mudik.tracking.runs import RunWriter, store_folder, store_texts
 from mudik.tracking.store import Store, open_store
@@ -46,8 +48,8 @@ class Result:
 class Retraining:
     """One flow run's work. Its MLflow run is the series' own if there is only one series."""
 
-    def __init__(self, store: Store, outputs: Outputs, lang: str, kind: Kind) -> None:
-        self.store, self._outputs, self._lang = store, outputs, lang
+    def __init__(self, store: Store, outputs: Outputs, request: Request, kind: Kind) -> None:
+        self.store, self._outputs, self.request = store, outputs, request
         self._writer = RunWriter(store, {"mudik.kind": kind, "prefect.flow_run_id": flow_run.id})
         self.run_id = self._writer.start(kind)
         self._alone = False
@@ -65,17 +67,15 @@ class Retraining:
         self._succeeded.discard(name)
         watcher().failed(name, message)
 
-    def study(
-        self, work: Sequence[Job], jobs: int | None = None, dask: str | None = None
-    ) -> Iterator[Result]:
+    def study(self, work: Sequence[Job]) -> Iterator[Result]:
         """Each series' result in order, as soon as it is in MLflow. Call this once in a run."""
         if not work:
             return
         self._alone, brief = len(work) == 1 and not self._failures, len(work) > MOST_FULL_STUDIES
         if not self._alone:
-            self._writer.fill(self.run_id, records.batch_record(len(work)))
+            self._writer.fill(self.run_id, run_content.batch_record(len(work)))
         watcher().studying(len(work), brief)
-        for batch, studied in study_in_batches(work, brief, self._lang, jobs, dask):
+        for batch, studied in study_in_batches(work, brief, self.request):
             self._outputs.add_tables(studied.tables, brief)
             watcher().stage("tracking")
             for job, found in zip(batch, studied.results, strict=True):
@@ -85,14 +85,14 @@ class Retraining:
                     yield self._record(job, found, studied)
                 watcher().advanced()
 
-    def _start(self, record: records.Record) -> str:
+    def _start(self, record: run_content.Record) -> str:
         if not self._alone:
             return self._writer.start_child(self.run_id, record)
         self._writer.fill(self.run_id, record)
         return self.run_id
 
     def _record_failure(self, job: Job, message: str) -> Result:
-        run_id = self._start(records.failure_record(job.series, job.settings))
+        run_id = self._start(run_content.failure_record(job.series, job.settings))
         if not self._alone:
             self._writer.end(run_id, message)
         self.fail(job.series.name, message)
@@ -105,7 +105,7 @@ class Retraining:
         artifacts = writer.artifact_uri(run_id)
         files = {**files, **model.model_files(outcome.model, run_id)}
         if self._alone:
-            self._outputs.write("model.json", outcome.model.to_json())
+            self._outputs.write("model.json", model_to_json(outcome.model))
         elif found.page:  # A full study is a batch of its own, so these tables are its alone.
             files |= {f"{name}.csv": csv_file(name, t) for name, t in studied.tables.items()}
             files["report.html"] = found.page
@@ -122,8 +122,8 @@ class Retraining:
         watcher().succeeded(outcome)
         return Result(job, run_id, outcome, f"{artifacts}/{model.FOLDER}")
 
-    def finish(self, out: Path | None) -> None:
-        written = bool(self._outputs.summaries)
+    def finish(self) -> None:
+        out, written = self.request.out, bool(self._outputs.summaries)
         if written:
             watcher().stage("writing the files")
             self._outputs.finish(self._failures, self._alone)
@@ -162,20 +162,20 @@ class Retraining:
 
 
 @contextmanager
-def retraining(
-    home: Path, out: Path | None, lang: str = "en", kind: Kind = "experiment"
-) -> Iterator[Retraining]:
+def retraining(request: Request, kind: Kind = "experiment") -> Iterator[Retraining]:
     """For use inside a flow. On leaving, the files are written and the runs ended, and
     `SeriesFailed` is raised if any series failed."""
     with tempfile.TemporaryDirectory(prefix="mudik-") as scratch:
         try:
-            run = Retraining(open_store(home), Outputs(Path(scratch), lang), lang, kind)
+            run = Retraining(
+                open_store(request.home), Outputs(Path(scratch), request.lang), request, kind
+            )
         except MudikError as error:
             summarise_run([f"The run failed: {error}"], None)
             raise
         try:
             yield run
-            run.finish(out)
+            run.finish()
         except BaseException as error:
             run.abandon(error)
             raise

@@ -10,18 +10,17 @@ from prefect import flow
 
 from mudik.errors import Unavailable
 from mudik.flows.pipeline import Result, Retraining, SeriesFailed, retraining
+from mudik.flows.request import Request
 from mudik.flows.watching import watcher
 from mudik.months import parse_month
 from mudik.operations.attempts import Attempt, adopt, attempt
 from mudik.operations.config import Group
-from mudik.operations.edition import Edition, Plan
-from mudik.operations.forecasts import write_forecasts
-from mudik.operations.intake import take_in
+from mudik.operations.ledger import Registration, SourceProblem, Standing
 from mudik.operations.policy import utc_now
-from mudik.operations.promotion import unsound
-from mudik.operations.records import Registration, SourceProblem, Standing
+from mudik.operations.publishing import Edition, Plan, take_in, unsound
+from mudik.operations.publishing.forecasts import write_forecasts
 from mudik.options import ModelOptions
-from mudik.report.files import file_stem
+from mudik.report.saving import file_stem
 from mudik.settings import check_horizon
 from mudik.sources import ReadOptions
 from mudik.tasks import publish as tasks
@@ -41,11 +40,12 @@ def retrain(
     dask: str | None = None,
 ) -> None:
     """Retrain the series that mudik.toml lists, and publish those with new data or settings."""
+    request = Request(config=config, home=home, out=out, lang=lang, jobs=jobs, dask=dask)
     with (
         attempt(home, "retrain", config, watcher().say) as current,
-        _production(current, home, out, lang) as run,
+        _production(current, request) as run,
     ):
-        _publish(current, run, home, adopt(config, home).groups, None, jobs, dask)
+        _publish(current, run, adopt(config, home).groups, None)
 
 
 @flow(name="publish", persist_result=False)
@@ -62,27 +62,28 @@ def publish(
     dask: str | None,
 ) -> None:
     """For `mudik run --publish`, which holds the home already and sends the alerts."""
+    request = Request(home=home, out=out, lang=lang, jobs=jobs, dask=dask)
     with (
         attempt(home, "publish", None, watcher().say) as current,
-        _production(current, home, out, lang) as run,
+        _production(current, request) as run,
     ):
         check_horizon(horizon)
         first = parse_month(test_from, "--test-from") if test_from else None
         groups = [Group(tuple(sources), reading, model, horizon)]
-        _publish(current, run, home, groups, first, jobs, dask)
+        _publish(current, run, groups, first)
 
 
 @contextmanager
-def _production(current: Attempt, home: Path, out: Path | None, lang: str) -> Iterator[Retraining]:
+def _production(current: Attempt, request: Request) -> Iterator[Retraining]:
     """The pipeline's forecast.csv has only the series that it studied. This one has them all."""
     failure = None
     try:
-        with retraining(home, out, lang, "production") as run:
+        with retraining(request, "production") as run:
             yield run
     except SeriesFailed as error:
         failure = error
-    if out:
-        write_forecasts(home, out / "forecast.csv")
+    if request.out:
+        write_forecasts(request.home, request.out / "forecast.csv")
     current.done = True
     if failure:
         fine = current.run.published + current.run.unchanged
@@ -92,22 +93,16 @@ def _production(current: Attempt, home: Path, out: Path | None, lang: str) -> It
 
 
 def _publish(
-    current: Attempt,
-    run: Retraining,
-    home: Path,
-    groups: Sequence[Group],
-    test_from: int | None,
-    jobs: int | None,
-    dask: str | None,
+    current: Attempt, run: Retraining, groups: Sequence[Group], test_from: int | None
 ) -> None:
-    registry = Registry(run.store)
+    home, registry = run.request.home, Registry(run.store)
     intake = take_in(groups, home, ingest)
     for number, group in enumerate(groups, 1):
         if group.key in intake.failures:
             run.fail(f"series[{number}]", str(intake.failures[group.key]))
     current.outage = any(isinstance(error, Unavailable) for error in intake.failures.values())
     edition = Edition(home, intake, utc_now())
-    plans = tasks.judge_challengers(edition, jobs).by_series
+    plans = tasks.judge_challengers(edition, run.request.jobs).by_series
     for standing in edition.standings.values():
         if standing.result == "failed":
             run.fail(standing.name, standing.message)
@@ -115,7 +110,7 @@ def _publish(
         Job(plan.arrival.series, plan.settings, plan.arrival.group.horizon, test_from, plan.pinned)
         for plan in plans.values()
     ]
-    for result in run.study(work, jobs, dask):
+    for result in run.study(work):
         _stage(run, edition, registry, plans[result.job.series.name], result)
     tasks.commit(edition)
     count = edition.count()

@@ -18,8 +18,8 @@ from prefect.types.entrypoint import EntrypointType
 from mudik.flows.monitor import monitor
 from mudik.flows.retrain import retrain
 from mudik.operations.config import load_config
+from mudik.operations.monitoring import is_owed
 from mudik.operations.policy import Schedule, utc_now
-from mudik.operations.watch import is_owed
 
 _POLL_SECONDS = 5
 _SOON = timedelta(minutes=2)

@@ -11,8 +11,9 @@ import pandas as pd
 
 from mudik.errors import MudikError, MudikWarning
 from mudik.evaluation import backtest as rolling
-from mudik.evaluation.tables import backtest_table
-from mudik.forecaster import stages, tables
+from mudik.evaluation.error_tables import backtest_table
+from mudik.forecaster import model_tables, stages
+from mudik.forecaster.documents import model_from_json, model_to_json
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.summary import summarise
 from mudik.frames import from_pandas
@@ -44,15 +45,15 @@ class Model:
         """Columns `unique_id, ds, forecast, lo-80, hi-80, lo-95, hi-95`."""
         prediction = self._fitted.predict(horizon)
         _warn(self._fitted.series, prediction.notes)
-        return tables.forecast_table(self._fitted.series, prediction)
+        return model_tables.forecast_table(self._fitted.series, prediction)
 
     def holiday_effect(self, horizon: int = 12) -> pd.DataFrame:
         """Each holiday's effect in every past and forecast month, in units and in percent."""
-        return tables.holiday_table(self._fitted, self._fitted.predict(horizon))
+        return model_tables.holiday_table(self._fitted, self._fitted.predict(horizon))
 
     def outliers(self) -> pd.DataFrame:
         """The spikes and level shifts that were found and allowed for."""
-        return tables.outlier_table(self._fitted)
+        return model_tables.outlier_table(self._fitted)
 
     def summary(self) -> str:
         """What was chosen, the ANFIS rules in words, and every note."""
@@ -66,12 +67,12 @@ class Model:
 
     def save(self, path: Source) -> None:
         """Write the model as JSON, which `mudik.load` reads."""
-        Path(path).write_text(self._fitted.to_json(), encoding="utf-8")
+        Path(path).write_text(model_to_json(self._fitted), encoding="utf-8")
 
 
 def load(path: Source) -> Model:
     """Read a model that `Model.save` wrote, or a run's `model.json`."""
-    return Model(Fitted.from_json(Path(path).read_bytes()))
+    return Model(model_from_json(Path(path).read_bytes()))
 
 
 def read(*sources: Source, **options: Any) -> pd.DataFrame:
@@ -79,7 +80,7 @@ def read(*sources: Source, **options: Any) -> pd.DataFrame:
     found = read_series(sources, _options(ReadOptions, options))
     for series in found:
         _warn(series, series.notes)
-    return pd.concat(map(tables.series_table, found)).dropna().reset_index(drop=True)
+    return pd.concat(map(model_tables.series_table, found)).dropna().reset_index(drop=True)
 
 
 def fit(series: Data, **options: Any) -> Model:

@@ -9,6 +9,7 @@ from typing import Any
 
 from mudik.calendar.dates import EID, named_holiday
 from mudik.errors import MudikError
+from mudik.forecaster.methods import method_named
 from mudik.months import FIRST_YEAR, LAST_YEAR, parse_month
 from mudik.settings import Choices, Holiday, Settings, parse_periods, parse_windows
 from mudik.sources import read_series
@@ -31,6 +32,7 @@ class ModelOptions(Choices):
 
     def to_settings(self) -> Settings:
         """Parse the text, and read the files of dates and regressors."""
+        method_named(self.method)
         named = [text for text in self.holidays if text.lower() != "none"]
         if named and len(named) < len(self.holidays):
             raise MudikError("the holiday 'none' cannot be combined with other holidays.")

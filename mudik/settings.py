@@ -10,7 +10,6 @@ from mudik.errors import MudikError
 from mudik.months import parse_month
 from mudik.series import Series
 
-Method = Literal["hybrid", "paper"]
 Encoding = Literal["none", "dummy", "proportion", "windows"]
 Criterion = Literal["aic", "bic"]
 Transform = Literal["log", "sqrt", "none"]
@@ -39,7 +38,7 @@ class Choices:
     None leaves a choice to the data.
     """
 
-    method: Method = "hybrid"
+    method: str = "hybrid"
     transform: Transform | None = None
     outliers: bool = True
     anfis: bool = True
@@ -63,7 +62,6 @@ class Settings(Choices):
     breaks: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, get_args(Method))
         check_choice("criterion", self.criterion, get_args(Criterion))
         check_choice("membership", self.membership, get_args(Membership))
         check_choice("partition", self.partition, get_args(Partition))

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from mudik.operations.attempts import Say, send_alerts
-from mudik.operations.champions import align_registry
-from mudik.operations.locking import lock_if_free
-from mudik.operations.webhook import alert_line
+from mudik.operations.ledger import lock_if_free
+from mudik.operations.monitoring import alert_line
+from mudik.operations.publishing import align_registry
 from mudik.tasks.stages import plain_task
 from mudik.tracking.registry import Registry
 from mudik.tracking.store import Store

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from mudik.report.files import file_stem, replacing
 from mudik.report.index import SeriesSummary, batch_page
+from mudik.report.saving import file_stem, replacing
 from mudik.report.sheets import spreadsheet_csv, workbook
 
 _SHEETS = {

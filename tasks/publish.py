@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from mudik.operations.champions import align_registry
-from mudik.operations.edition import Edition, Plan
+from mudik.operations.publishing import Edition, Plan, align_registry
 from mudik.tasks.stages import plain_task
 from mudik.tracking.registry import Registry
 

@@ -11,9 +11,9 @@ from mudik.evaluation.study import Outcome
 from mudik.report.index import SeriesSummary, summarise
 from mudik.report.page import series_page
 from mudik.tasks.outputs import csv_file
+from mudik.tasks.stage_tables import selection_tables
 from mudik.tasks.stages import Job
-from mudik.tasks.tables import selection_tables
-from mudik.tracking import records
+from mudik.tracking import run_content
 
 _MOST_SUMMARY_LINES = 200
 
@@ -29,17 +29,17 @@ class Described:
     outcome: Outcome
     summary: SeriesSummary
     page: str | None
-    runs: Sequence[tuple[records.Record, Mapping[str, str]]]
+    runs: Sequence[tuple[run_content.Record, Mapping[str, str]]]
 
 
 def describe(job: Job, outcome: Outcome, brief: bool, lang: str) -> Described:
-    own = records.series_record(outcome, job.horizon)
+    own = run_content.series_record(outcome, job.horizon)
     if brief:
         return Described(outcome, summarise(outcome), None, [(own, {})])
     runs = [(own, _table_files(selection_tables(outcome.model)))]
     for trial in outcome.trials:
-        tables = selection_tables(trial.model, records.is_linear(trial)) if trial.model else {}
-        runs.append((records.trial_record(outcome, trial), _table_files(tables)))
+        tables = selection_tables(trial.model, run_content.is_linear(trial)) if trial.model else {}
+        runs.append((run_content.trial_record(outcome, trial), _table_files(tables)))
     return Described(outcome, summarise(outcome), series_page(outcome, lang), runs)
 
 

@@ -19,11 +19,11 @@ from mudik.evaluation import study
 from mudik.forecaster.specification import Specification
 from mudik.forecaster.stages import STAGES, Stage
 from mudik.parallel import Failure, attempt
-from mudik.schemas import tables as schemas
+from mudik.schemas import stage_schemas as schemas
 from mudik.series import Series
 from mudik.settings import Settings
 from mudik.sources import ReadOptions, read_series
-from mudik.tasks.tables import HISTORY, PRODUCES, RESULTS, Table, history_table
+from mudik.tasks.stage_tables import HISTORY, PRODUCES, RESULTS, Table, history_table
 
 _SERIES_PER_TABLE = 1000
 
@@ -110,7 +110,7 @@ def ingest(sources: Sequence[str], options: ReadOptions, cache: Path) -> list[Se
     return series
 
 
-def _stage_task(stage: Stage, takes: Iterable[Table]) -> Task[..., Any]:
+def _stage_task(stage: Stage[Any, Any], takes: Iterable[Table]) -> Task[..., Any]:
     def advance(batch: Batch) -> Batch:
         if stage is STAGES[0]:
             batch.apply(
@@ -118,7 +118,7 @@ def _stage_task(stage: Stage, takes: Iterable[Table]) -> Task[..., Any]:
             )
         for table in takes:
             batch.check(table)
-        batch.apply(lambda _, value: study.advance(value, stage))
+        batch.apply(lambda _, value: study.advance(value, stage.run))
         for table in PRODUCES[stage.run]:
             batch.check(table)
         return batch

@@ -1,5 +1,7 @@
 import os
+from contextlib import ExitStack
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -19,3 +21,23 @@ def shared():
         reason = "needs the real data in ../shared, which is not part of the project"
         (pytest.fail if os.environ.get("MUDIK_REQUIRE_ALL") else pytest.skip)(reason)
     return folder
+
+
+@pytest.fixture(scope="session")
+def prefect_server(tmp_path_factory):
+    """The variables that point a command at one Prefect server, which the tests share."""
+    from mudik.flows.temporary_server import temporary_server
+    from mudik.tracking.environment import prepare
+
+    with ExitStack() as stack:
+        with patch.dict(os.environ, PREFECT_HOME=""):
+            prepare(tmp_path_factory.mktemp("prefect"))
+            stack.enter_context(temporary_server())()
+            url = os.environ["PREFECT_API_URL"]
+        yield {"PREFECT_API_URL": url}
+
+
+def pytest_collection_modifyitems(items):
+    """The files with slow tests go first, so that the two processes finish together."""
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in slow)

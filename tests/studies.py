@@ -1,10 +1,8 @@
 """A whole study without Prefect."""
 
 from mudik.evaluation.study import advance, finish
-from mudik.forecaster.stages import STAGES
+from mudik.forecaster.stages import complete
 
 
 def run_study(study, horizon):
-    for stage in STAGES:
-        study = advance(study, stage)
-    return finish(study, horizon)
+    return finish(advance(study, complete), horizon)

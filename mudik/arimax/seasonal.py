@@ -102,7 +102,7 @@ class Regression:
             known = 1 - (self._root**2).sum(axis=0)
             anchor = (usual / self.sd) ** 2 @ member / np.maximum(member.sum(axis=0), 1)
             need = (self._scaled**2 @ member / self.sigma2 + anchor) / (known @ member + 1)
-            ratio = np.where(groups < 0, 1.0, np.sqrt(need)[groups])
+            ratio = np.append(np.sqrt(need), 1.0)[groups]
             self.sd = self.sd * ratio
             self._table[:, :-1] *= ratio
             self._white[:, :-1] *= ratio

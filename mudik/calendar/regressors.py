@@ -15,12 +15,15 @@ from mudik.months import format_month, format_months, month_of
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import MAX_HORIZON, Encoding, Settings
+from mudik.wording import note
 
 _EDGES = (-45, -30, -21, -14, -7, -3, 0, 3, 7, 14, 21, 30, 45)
 DAY_WINDOWS = tuple((first, after - 1) for first, after in pairwise(_EDGES))
 _PROPORTION_WINDOW = (-3, 6)
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 _DUMMIES = {"month before": -1, "month": 0, "month after": 1}
+
+TermKind = Literal["days", "month", "working", "weekday", "leap", "step", "user"]
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class Term:
     """
 
     name: str
-    kind: Literal["days", "month", "working", "weekday", "leap", "step", "user"]
+    kind: TermKind
     owner: str = ""
     first: int = 0
     last: int = 0
@@ -173,17 +176,6 @@ def _date_notes(holiday: Occurrences, first: int, last: int) -> Iterator[Note]:
     guessed = [str(day) for day in holiday.estimated if first <= month_containing(day) <= last]
     if guessed:
         days = ", ".join(guessed[:3]) + (f" (+{len(guessed) - 3})" if len(guessed) > 3 else "")
-        yield Note(
-            "estimated-date",
-            f"The date of {holiday.name} is an estimate for {days}.",
-            f"Tanggal {holiday.name} masih perkiraan untuk {days}.",
-            warning=False,
-        )
+        yield note("estimated-date", holiday=holiday.name, days=days)
     if first < holiday.first_month:
-        year = holiday.first_month // 12
-        yield Note(
-            "dates-start-late",
-            f"The dates of {holiday.name} start in {year}; earlier years are taken to have none.",
-            f"Tanggal {holiday.name} dimulai pada {year}; tahun sebelumnya dianggap tanpa "
-            "hari raya itu.",
-        )
+        yield note("dates-start-late", holiday=holiday.name, year=holiday.first_month // 12)

@@ -32,15 +32,15 @@ def predict(
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Print the champion's forecast as CSV, without refitting and without a server."""
-    from mudik.operations.champions import champions, find_champion
-    from mudik.operations.forecasts import champion_table, history_table
     from mudik.operations.ledger import read_ledger
+    from mudik.operations.publishing import find_champion, list_champions
+    from mudik.operations.publishing.forecasts import champion_table, history_table
 
     if history and horizon:
         raise MudikError("--history prints the forecasts as they were, so it takes no --horizon.")
     texts = []  # Gathered first, so that a slow reader cannot hold up a publication.
     with read_ledger(home) as ledger:
-        found = [find_champion(ledger, name) for name in names] if names else champions(ledger)
+        found = [find_champion(ledger, name) for name in names] if names else list_champions(ledger)
         if not found:
             raise MudikError(f"nothing has been published from {home}. `mudik run` publishes.")
         for champion in found:
@@ -62,18 +62,17 @@ def rollback(
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Restore the previous champion, and hold its specification through later retrainings."""
-    from mudik.operations import champions
-    from mudik.operations.ledger import read_ledger
-    from mudik.operations.locking import publishing_lock
+    from mudik.operations.ledger import publishing_lock, read_ledger
+    from mudik.operations.publishing import find_champion, release_hold, roll_back
 
     with read_ledger(home) as ledger:
-        name = champions.find_champion(ledger, name).data.name
+        name = find_champion(ledger, name).data.name
     with publishing_lock(home, say):
         if release:
-            champions.release(home, name)
+            release_hold(home, name)
             say(f"{name}: the next retraining will select a new champion.")
             return
-        withdrawn, restored = champions.roll_back(home, name)
+        withdrawn, restored = roll_back(home, name)
         say(
             f"{name}: version {withdrawn.registration.version} is withdrawn. The champion is "
             f"version {restored.registration.version}, made from the data up to "
@@ -87,7 +86,7 @@ def _move_alias(home: Path) -> None:
     from mudik.tracking.environment import TrackingUnavailable, prepare
 
     prepare(home)
-    from mudik.operations.champions import align_registry
+    from mudik.operations.publishing import align_registry
     from mudik.tracking.registry import Registry
     from mudik.tracking.store import open_store
 

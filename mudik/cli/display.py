@@ -10,7 +10,7 @@ from mudik.flows.watching import Watcher
 from mudik.tracking.environment import public_url
 
 if TYPE_CHECKING:
-    from mudik.cli.results import Digest
+    from mudik.cli.outcomes import Digest
     from mudik.evaluation.study import Outcome
     from mudik.tracking.store import Store
 
@@ -41,7 +41,7 @@ class Display(Watcher):
         self._close()
 
     def studying(self, total: int, brief: bool) -> None:
-        from mudik.cli.results import Digest
+        from mudik.cli.outcomes import Digest
 
         self._total, self._done, self._brief = total, 0, brief
         if brief:
@@ -63,7 +63,7 @@ class Display(Watcher):
                 say(f"{text}...")
 
     def succeeded(self, outcome: "Outcome") -> None:
-        from mudik.cli.results import show_outcome
+        from mudik.cli.outcomes import show_outcome
 
         if self._digest:
             self._digest.add(outcome)

@@ -63,7 +63,7 @@ def backtest(
     jobs: Jobs = None,
 ) -> None:
     """Forecast from rolling origins, selecting afresh at each, and measure the errors."""
-    from mudik.evaluation.tables import backtest_table
+    from mudik.evaluation.error_tables import backtest_table
     from mudik.sources import read_series
 
     first = parse_month(test_from, "--test-from") if test_from else None
@@ -83,17 +83,17 @@ def backtest(
 def _forecast_one(
     settings: "Settings", horizon: int, table: Table, series: "Series"
 ) -> tuple[str, tuple[Note, ...]]:
-    from mudik.forecaster import tables
+    from mudik.forecaster import model_tables
     from mudik.forecaster.stages import fit
 
     model = fit(series, settings)
     prediction = model.predict(horizon)
     if table == "forecast":
-        frame = tables.forecast_table(series, prediction)
+        frame = model_tables.forecast_table(series, prediction)
     elif table == "holiday":
-        frame = tables.holiday_table(model, prediction)
+        frame = model_tables.holiday_table(model, prediction)
     else:
-        frame = tables.outlier_table(model)
+        frame = model_tables.outlier_table(model)
     return csv_text(frame), (*model.notes, *prediction.notes)
 
 
@@ -107,7 +107,7 @@ def _backtest_one(
 
 
 def _show_summary(results: list["Backtest"]) -> None:
-    from mudik.evaluation.tables import backtest_summary
+    from mudik.evaluation.error_tables import backtest_summary
 
     columns = {
         "months": ("Months ahead", "{}"),

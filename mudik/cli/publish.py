@@ -1,7 +1,7 @@
 """`mudik init`, and the side of `mudik run` that changes production."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,8 +10,7 @@ from mudik.cli.terminal import say
 from mudik.errors import MudikError
 
 if TYPE_CHECKING:
-    from mudik.options import ModelOptions
-    from mudik.sources import ReadOptions
+    from mudik.flows.request import Request
 
 INIT_EXAMPLE = "Example: mudik init && mudik run && mudik status"
 
@@ -33,16 +32,10 @@ def init(config: ConfigFile = DEFAULT_CONFIG) -> None:
     say(f"Wrote {config}. Put your sources in it; then `mudik run` once, or `mudik up` to go on.")
 
 
-def retrain_configured(
-    config: Path,
-    home: Path,
-    out: Path,
-    lang: Literal["en", "id"],
-    jobs: int | None,
-    dask: str | None,
-) -> None:
+def retrain_configured(request: "Request") -> None:
     from mudik.operations.attempts import adopt, attempt
 
+    config, home = request.config, request.home
     if not config.exists():
         raise MudikError(
             f"there is no {config}. Give a source, such as a file or `example`, or write one with "
@@ -53,26 +46,14 @@ def retrain_configured(
         with flow_session(home):
             from mudik.flows.retrain import retrain
 
-            retrain(config, home, out, lang, jobs, dask)
+            request.send_to(retrain)
 
 
-def publish_sources(
-    sources: list[str],
-    reading: "ReadOptions",
-    model: "ModelOptions",
-    horizon: int,
-    test_from: str | None,
-    home: Path,
-    out: Path,
-    lang: Literal["en", "id"],
-    jobs: int | None,
-    dask: str | None,
-    config: Path,
-) -> None:
-    """Of `config`, which need not exist, only the webhook is used."""
+def publish_sources(request: "Request") -> None:
+    """Of the configuration, which need not exist, only the webhook is used."""
     from mudik.operations.attempts import attempt
 
-    with attempt(home, "publish", config, say), flow_session(home):
+    with attempt(request.home, "publish", request.config, say), flow_session(request.home):
         from mudik.flows.retrain import publish
 
-        publish(sources, reading, model, horizon, test_from, home, out, lang, jobs, dask)
+        request.send_to(publish)

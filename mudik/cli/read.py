@@ -61,8 +61,8 @@ def bps(
 ) -> None:
     """Search the tables of the BPS WebAPI, or list a table's rows. Needs BPS_API_KEY."""
     from mudik.sources import read_series
-    from mudik.sources.bps import search_tables
-    from mudik.sources.bps_address import check_domain, parse_address
+    from mudik.sources.bps import check_domain, parse_address
+    from mudik.sources.bps.table import search_tables
 
     text, domain = " ".join(words).strip(), check_domain(domain)
     if not text:

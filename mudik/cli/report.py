@@ -36,8 +36,8 @@ def report(
     """Draw a series' report from the model and data that a run stored."""
     store = existing_store(home)
 
-    from mudik.report.files import replacing
     from mudik.report.page import series_page
+    from mudik.report.saving import replacing
     from mudik.tasks.outputs import page_path
     from mudik.tracking.comparison import stored_run
 
@@ -52,11 +52,10 @@ def report(
 def _in_full(stored: "StoredRun") -> "Outcome":
     """The stored model and its forecast, beside rivals and a backtest that are fitted now."""
     from mudik.evaluation import study
-    from mudik.forecaster.stages import STAGES
+    from mudik.forecaster.stages import complete
 
     model = stored.model
-    trials = replace(study.begin(model.series, model.settings, stored.test_from), final=())
-    for stage in STAGES:
-        trials = study.advance(trials, stage)
+    planned = replace(study.begin(model.series, model.settings, stored.test_from), final=())
+    trials = study.advance(planned, complete)
     outcome = study.finish(replace(trials, final=(model,)), stored.horizon)
     return replace(outcome, model=model, notes=tuple(dict.fromkeys(outcome.notes)))

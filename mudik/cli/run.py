@@ -64,6 +64,9 @@ def run(
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Select, test and forecast each series, write a report, and track it all in MLflow."""
+    from mudik.flows.request import Request
+
+    request = Request(home=home, out=out, lang=lang, jobs=jobs, dask=dask, config=config)
     if not sources:
         origin = context.get_parameter_source("horizon")
         given = test_from or (origin and origin.name != "DEFAULT")
@@ -73,24 +76,29 @@ def run(
                 "Set them there, or give a source."
             )
         _check_out(out, [])
-        retrain_configured(config, home, out, lang, jobs, dask)
+        retrain_configured(request)
         return
     sources, options = _checked(sources), model.to_options()
     options = replace(options, regressors=tuple(_checked(options.regressors)))
-    read = reading.to_options()
+    request = replace(
+        request,
+        sources=sources,
+        reading=reading.to_options(),
+        model=options,
+        horizon=horizon,
+        test_from=test_from,
+    )
     replace(options, regressors=()).to_settings()
     if test_from:
         parse_month(test_from, "--test-from")
     _check_out(out, sources)
     if publish:
-        publish_sources(
-            sources, read, options, horizon, test_from, home, out, lang, jobs, dask, config
-        )
+        publish_sources(request)
         return
     with flow_session(home):
         from mudik.flows.experiment import experiment
 
-        experiment(sources, read, options, horizon, test_from, home, out, lang, jobs, dask)
+        request.send_to(experiment)
 
 
 def _checked(sources: Iterable[str]) -> list[str]:
@@ -98,7 +106,7 @@ def _checked(sources: Iterable[str]) -> list[str]:
 
     Prefect stores a flow's parameters, and a link may hold a key.
     """
-    from mudik.sources.bps_address import parse_address
+    from mudik.sources.bps import parse_address
     from mudik.sources.files import STDIN, find_files
     from mudik.sources.reading import EXAMPLE
 

@@ -12,9 +12,9 @@ from mudik.errors import MudikError
 from mudik.months import format_month
 
 if TYPE_CHECKING:
+    from mudik.operations.ledger import Run
+    from mudik.operations.monitoring import SeriesHealth, Status
     from mudik.operations.policy import Schedule
-    from mudik.operations.records import Run
-    from mudik.operations.status import SeriesHealth, Status
 
 STATUS_EXAMPLE = "Example: mudik status --html --lang id > status.html"
 
@@ -25,7 +25,7 @@ _COLUMNS = (
 
 
 def status(
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     prometheus: Annotated[bool, typer.Option("--prometheus", help="Print metrics.")] = False,
     html: Annotated[bool, typer.Option("--html", help="Print a page, with charts.")] = False,
     lang: Lang = "en",
@@ -40,19 +40,18 @@ def status(
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Show each series' freshness, last run and live errors. Exit with 0 only if all is well."""
-    from mudik.operations import exposition
+    from mudik.operations.monitoring import as_html, as_json, as_prometheus, assess
     from mudik.operations.policy import utc_now
-    from mudik.operations.status import assess
 
-    if as_json + prometheus + html > 1:
+    if json + prometheus + html > 1:
         raise MudikError("choose one of --json, --prometheus and --html.")
     found = assess(home, utc_now(), config or (DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else None))
-    if as_json:
-        print_data(exposition.as_json(found))
+    if json:
+        print_data(as_json(found))
     elif prometheus:
-        print_data(exposition.as_prometheus(found))
+        print_data(as_prometheus(found))
     elif html:
-        print_data(exposition.as_html(found, lang))
+        print_data(as_html(found, lang))
     else:
         _show(found)
     if found.alerts:
@@ -70,7 +69,7 @@ def run_line(run: "Run", schedule: "Schedule") -> str:
 
 
 def _show(found: "Status") -> None:
-    from mudik.operations.webhook import alert_line
+    from mudik.operations.monitoring import alert_line
 
     schedule = found.policy.schedule
     if found.series:

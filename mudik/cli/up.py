@@ -15,9 +15,9 @@ from mudik.cli.terminal import say
 from mudik.errors import MudikError
 
 if TYPE_CHECKING:
+    from mudik.operations.ledger import Run
     from mudik.operations.policy import Schedule
-    from mudik.operations.records import Run
-    from mudik.operations.servers import Servers
+    from mudik.operations.serving import Servers
 
 UP_EXAMPLE = "Example: mudik up --prefect-port 4201 --out /srv/forecasts"
 
@@ -45,7 +45,7 @@ def up(
     """Serve Prefect and MLflow, and retrain and monitor on schedule until stopped."""
     from mudik.operations.attempts import adopt
     from mudik.operations.policy import utc_now
-    from mudik.operations.servers import Listener, ServerStopped, running
+    from mudik.operations.serving import Listener, ServerStopped, running
 
     if sys.platform == "win32":
         raise MudikError("`mudik up` needs Linux, macOS or WSL. Schedule `mudik run` instead.")

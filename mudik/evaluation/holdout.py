@@ -64,10 +64,9 @@ def try_model(model: Fitted, series: Series, test_from: int, brief: bool) -> lis
 
     if brief:
         return [trial(model.label, models)]
-    alone = "arimax-" + model.label.removeprefix("paper-")
     return [
         trial(model.label, models),
-        trial(alone, {c: m.linear_only() for c, m in models.items()}),
+        trial(model.linear_label, {c: m.linear_only() for c, m in models.items()}),
     ]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mudik.arrays import Floats
-from mudik.forecaster.subset_search import filled
+from mudik.forecaster.history import filled
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Generic, TypeVar
 
 from mudik.errors import MudikError
 from mudik.evaluation.backtest import (
@@ -14,19 +14,23 @@ from mudik.evaluation.backtest import (
 )
 from mudik.evaluation.holdout import YEAR, Score, Trial, score, try_model, try_naive
 from mudik.forecaster.fitted import Fitted
-from mudik.forecaster.history import usable_values
+from mudik.forecaster.history import History, usable_values
+from mudik.forecaster.methods import METHODS, method_named
 from mudik.forecaster.results import Prediction
 from mudik.forecaster.specification import Specification
-from mudik.forecaster.stages import Stage, choose, plan
+from mudik.forecaster.stages import choose, plan
 from mudik.notes import Note
 from mudik.series import Series
-from mudik.settings import Method, Settings
+from mudik.settings import Settings
+from mudik.wording import note
 
+Fit = TypeVar("Fit", bound=History | Fitted)
+Next = TypeVar("Next", bound=History | Fitted)
 T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Study(Generic[Fit]):
     """`final` are the models being fitted on all the data, and `trials` those on the training
     period; each is what the latest stage returned.
 
@@ -37,8 +41,8 @@ class Study:
     settings: Settings
     test_from: int | None
     brief: bool
-    final: tuple[Any, ...]
-    trials: tuple[Any, ...]
+    final: tuple[Fit, ...]
+    trials: tuple[Fit, ...]
     notes: tuple[Note, ...]
 
 
@@ -63,37 +67,32 @@ def begin(
     test_from: int | None = None,
     brief: bool = False,
     pinned: Specification | None = None,
-) -> Study:
+) -> Study[History]:
     """`pinned` applies to the final model alone: it was selected with the test period in view."""
     final = tuple(plan(series, settings, pinned))
     if test_from is not None:
         check_test_from(series, settings, test_from)
     test_from = test_from or _usual_test_from(series, settings, brief)
     if test_from is None:
-        note = Note(
-            "not-evaluated",
-            "The history is too short to hold out a test period, so no errors were measured.",
-            "Riwayat terlalu pendek untuk menyisihkan periode uji, sehingga galat tidak diukur.",
-        )
-        return Study(series, settings, None, brief, final, (), (note,))
+        return Study(series, settings, None, brief, final, (), (note("not-evaluated"),))
     training = series.until(test_from - 1)
-    other: Method = "paper" if settings.method == "hybrid" else "hybrid"
+    methods = dict.fromkeys([settings.method, *METHODS])
     variants = (
-        [settings]
-        if brief
-        else [replace(settings, method=m, encoding=None) for m in (settings.method, other)]
+        [settings] if brief else [replace(settings, method=m, encoding=None) for m in methods]
     )
     trials = tuple(history for variant in variants for history in plan(training, variant))
     return Study(series, settings, test_from, brief, final, trials, ())
 
 
-def advance(study: Study, stage: Stage) -> Study:
-    final = tuple(map(stage.run, study.final))
-    trials, notes = _tolerantly(stage.run, study.trials)
-    return replace(study, final=final, trials=trials, notes=(*study.notes, *notes))
+def advance(study: Study[Fit], step: Callable[[Fit], Next]) -> Study[Next]:
+    """Take every model through a stage, or through all of them."""
+    final = tuple(map(step, study.final))
+    trials, notes = _tolerantly(step, study.trials)
+    shared = study.series, study.settings, study.test_from, study.brief
+    return Study(*shared, final, trials, (*study.notes, *notes))
 
 
-def finish(study: Study, horizon: int) -> Outcome:
+def finish(study: Study[Fitted], horizon: int) -> Outcome:
     series, settings, test_from = study.series, study.settings, study.test_from
     model = choose(study.final)
     prediction = model.predict(horizon)
@@ -106,12 +105,13 @@ def finish(study: Study, horizon: int) -> Outcome:
     )
     y = usable_values(series, settings)
     trials = (*(trial for group in tried for trial in group), try_naive(y))
+    encodings = method_named(settings.method).encodings(settings)
     own = [
         fitted
         for group in tried
         if (fitted := group[0].model)
-        and fitted.engine.method == settings.method
-        and (settings.method == "hybrid" or settings.encoding in (None, fitted.encoding))
+        and fitted.settings.method == settings.method
+        and fitted.encoding in encodings
     ]
     scores = tuple(score(trials, y, test_from - series.start))
     tested = choose(own).label if own else None
@@ -133,12 +133,11 @@ def _recent_backtest(series: Series, settings: Settings) -> tuple[Backtest | Non
         cutoffs = rolling_cutoffs(series, settings, YEAR, 8, 3, None)
         return backtest(series, settings, cutoffs, YEAR), []
     except MudikError as error:
-        en, id_ = f"There is no backtest: {error}", f"Uji mundur tidak tersedia: {error}"
-        return None, [Note("no-backtest", en, id_, warning=False)]
+        return None, [note("no-backtest", error=error)]
 
 
 def _tolerantly(
-    work: Callable[[Any], T], trials: Iterable[Any]
+    work: Callable[[Fit], T], trials: Iterable[Fit]
 ) -> tuple[tuple[T, ...], list[Note]]:
     """A model that cannot be tried on the training period must not cost the user the forecast."""
     done, notes = [], []
@@ -147,7 +146,5 @@ def _tolerantly(
             done.append(work(trial))
         except MudikError as error:
             name = f"{trial.settings.method} ({trial.encoding})"
-            en = f"The model {name} could not be evaluated on the training period: {error}"
-            id_ = f"Model {name} tidak dapat dievaluasi pada periode latih: {error}"
-            notes.append(Note("trial-failed", en, id_))
+            notes.append(note("trial-failed", name=name, error=error))
     return tuple(done), notes

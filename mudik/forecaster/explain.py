@@ -7,10 +7,7 @@ import numpy as np
 from mudik.arimax.diagnostics import ResidualChecks, check_residuals
 from mudik.arrays import Floats, Ints
 from mudik.forecaster.fitted import Fitted
-from mudik.forecaster.hybrid import HybridModel
-from mudik.forecaster.outliers import passing_effect
 from mudik.forecaster.results import Prediction
-from mudik.forecaster.transforms import Transformer
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +73,8 @@ def components(model: Fitted, prediction: Prediction) -> Components:
     )
     no_holiday = model.floored(engine.without(holiday, values, x))
     no_calendar = model.floored(engine.without(other, no_holiday, x))
-    scale, passing = Transformer("none", 1.0), np.zeros(len(values))
-    if isinstance(engine, HybridModel):
-        scale, passing[:n] = (
-            engine.linear.transformer,
-            passing_effect(engine.linear, model.y, x[:n]),
-        )
+    scale, passing = engine.passing_effect(model.y, x[:n])
+    passing = np.pad(passing, (0, len(values) - n))
     clean = scale.back(scale.forward(no_calendar) - passing)
     season = STL(scale.forward(clean), period=12, seasonal=13, robust=True).fit().seasonal
     adjusted = scale.back(scale.forward(clean) - season)

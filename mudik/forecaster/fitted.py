@@ -9,19 +9,15 @@ from mudik.anfis.selection import InputStep, SizeStep
 from mudik.arrays import Floats
 from mudik.calendar.regressors import Calendar
 from mudik.errors import MudikError
+from mudik.forecaster.engine import Engine, RuleBase, Topic
 from mudik.forecaster.history import usable_values
-from mudik.forecaster.hybrid import HybridModel
-from mudik.forecaster.paper import PaperModel
 from mudik.forecaster.results import Candidate, Outlier, Prediction
 from mudik.forecaster.specification import Specification
 from mudik.months import format_months
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import Encoding, Settings, check_horizon
-
-FORMAT_VERSION = 1
-"""Of the JSON, which is these dataclasses field by field. Renaming or removing a field of any
-of them, or changing what a stored number means, takes a new version and a migration."""
+from mudik.wording import Phrase, note
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +28,7 @@ class Fitted:
     settings: Settings
     encoding: Encoding
     calendar: Calendar
-    engine: HybridModel | PaperModel
+    engine: Engine
     input_steps: tuple[InputStep, ...]
     size_steps: tuple[SizeStep, ...]
     curve: Floats
@@ -45,11 +41,15 @@ class Fitted:
 
     @property
     def label(self) -> str:
-        return "hybrid" if self.engine.method == "hybrid" else f"paper-{self.encoding}"
+        return self.engine.labels(self.encoding)[0]
+
+    @property
+    def linear_label(self) -> str:
+        return self.engine.labels(self.encoding)[1]
 
     @property
     def candidates(self) -> tuple[Candidate, ...]:
-        return self.engine.linear.candidates
+        return self.engine.candidates
 
     @property
     def arimax(self) -> Candidate:
@@ -58,20 +58,20 @@ class Fitted:
 
     @property
     def outliers(self) -> tuple[Outlier, ...]:
-        return self.engine.outliers if isinstance(self.engine, HybridModel) else ()
+        return self.engine.outliers
 
     @property
     def specification(self) -> Specification:
-        engine = self.engine
-        size = engine.network.premises.size if engine.network else 1
-        common = Specification(engine.method, self.encoding, inputs=engine.inputs, size=size)
-        if isinstance(engine, HybridModel):
-            return replace(
-                common, members=tuple(sorted(c.name for c in self.candidates if c.weight))
-            )
-        arimax = engine.linear.model
-        terms = tuple(self.calendar.names[column] for column in arimax.columns)
-        return replace(common, lags=arimax.lags, terms=terms)
+        return self.engine.specification(self.encoding, self.calendar)
+
+    @property
+    def rule_base(self) -> RuleBase | None:
+        x = self.regressors(len(self.series))
+        return self.engine.rule_base(self.y, x, self.calendar.names)
+
+    def words(self, topic: Topic, **values: object) -> Phrase | None:
+        """What the method has to say on a topic, if anything."""
+        return self.engine.words(topic, self.encoding, **values)
 
     def linear_only(self) -> "Fitted":
         """The same model without its ANFIS."""
@@ -111,17 +111,6 @@ class Fitted:
         )
         return replace(prediction, notes=notes)
 
-    def to_json(self) -> str:
-        from mudik import storage
-
-        return storage.dumps(self, "model", FORMAT_VERSION)
-
-    @staticmethod
-    def from_json(text: str | bytes) -> "Fitted":
-        from mudik import storage
-
-        return storage.loads(text, Fitted, "model", FORMAT_VERSION)
-
     def floored(self, values: Floats) -> Floats:
         """A series that has never been negative is taken to be one that cannot be."""
         return np.maximum(values, 0) if np.nanmin(self.series.values) >= 0 else values
@@ -132,16 +121,6 @@ def _extrapolation_notes(y: Floats, mean: Floats, first: int) -> Iterator[Note]:
     margin = max(0.25 * (high - low), 0.02 * abs(high))
     far = (mean > high + margin) | (mean < low - margin)
     if far.any():
-        months = format_months(first + np.flatnonzero(far))
-        yield Note(
-            "extrapolating",
-            f"The model is extrapolating: its forecast for {months} lies well outside anything "
-            "in the history.",
-            f"Model berekstrapolasi: prakiraan untuk {months} jauh di luar seluruh nilai riwayat.",
-        )
+        yield note("extrapolating", months=format_months(first + np.flatnonzero(far)))
     if len(mean) > max(12, len(y) // 4):
-        yield Note(
-            "long-horizon",
-            f"{len(mean)} months is a long way to forecast from {len(y)} months of history.",
-            f"{len(mean)} bulan terlalu jauh untuk diprakirakan dari riwayat {len(y)} bulan.",
-        )
+        yield note("long-horizon", horizon=len(mean), months=len(y))

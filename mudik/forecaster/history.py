@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mudik.arimax.diagnostics import partial_autocorrelations
 from mudik.arrays import Floats
 from mudik.calendar.regressors import Calendar, Term, build_calendar
 from mudik.errors import MudikError
@@ -13,6 +14,7 @@ from mudik.months import format_month, format_months
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import Encoding, Settings
+from mudik.wording import note
 
 MIN_MONTHS = 24
 _TRUSTED_MONTHS = 48
@@ -56,6 +58,23 @@ def interpolated(y: Floats) -> Floats:
     return np.asarray(np.interp(np.arange(len(y)), known, y[known]))
 
 
+def filled(y: Floats) -> Floats:
+    """y with its missing months interpolated around the usual shape of the year."""
+    missing = np.isnan(y)
+    if not missing.any():
+        return y
+    t = np.arange(len(y))
+    columns = np.column_stack([np.eye(12)[t % 12], t / len(y)])
+    season = np.linalg.lstsq(columns[~missing], y[~missing] - np.nanmean(y))[0][t % 12]
+    return np.where(missing, interpolated(y - season) + season, y)
+
+
+def pacf_of_levels(y: Floats) -> Floats:
+    """Up to lag 13, or fewer where that would take too much of a short history."""
+    known = int((~np.isnan(y)).sum())
+    return partial_autocorrelations(filled(y), 13 if known >= 40 else known // 4)
+
+
 def check_history(series: Series, settings: Settings) -> tuple[Note, ...]:
     """Refuse a history that cannot be modelled, and say what is unusual about any other."""
     y = usable_values(series, settings)
@@ -77,11 +96,13 @@ def check_history(series: Series, settings: Settings) -> tuple[Note, ...]:
     )
 
 
-def add_calendar(history: History) -> Dated:
+def with_calendar(history: History, difference: int, shrunken: bool) -> Dated:
+    """`difference` is how often the model differences. If its coefficients are `shrunken`, their
+    priors keep the calendar's own terms solvable, and only the user's can be dropped."""
     series = history.series
     calendar = build_calendar(series, history.settings, history.encoding)
     x = calendar.matrix(series.start, len(series))
-    kept, notes = _independent_terms(calendar.terms, x, history)
+    kept, notes = _independent_terms(calendar.terms, x[~np.isnan(history.y)], difference, shrunken)
     calendar = replace(calendar, terms=tuple(calendar.terms[index] for index in kept))
     return Dated(**vars(with_notes(history, *notes)), calendar=calendar, x=x[:, kept])
 
@@ -91,90 +112,49 @@ def with_notes(history: History, *notes: Note) -> History:
 
 
 def _independent_terms(
-    terms: tuple[Term, ...], x: Floats, history: History
+    terms: tuple[Term, ...], x: Floats, order: int, shrunken: bool
 ) -> tuple[list[int], list[Note]]:
-    """Drop terms that are constant, or made of earlier ones, once differenced.
-
-    The hybrid method's own calendar terms stay, because their priors keep them solvable.
-    """
-    hybrid = history.encoding == "windows"
-    order = 1 if hybrid else history.settings.difference
-    changes = np.diff(x[~np.isnan(history.y)], order, axis=0)
+    """Drop terms that are constant, or made of earlier ones, once differenced."""
+    changes = np.diff(x, order, axis=0)
     changes = changes if order else changes - changes.mean(axis=0)
     kept: list[int] = []
     notes = []
     for index, term in enumerate(terms):
         column = changes[:, index]
-        if hybrid and term.kind != "user":
+        if shrunken and term.kind != "user":
             kept.append(index)
             continue
         norm = np.linalg.norm(column)
-        others = changes[:, [k for k in kept if not hybrid or terms[k].kind == "user"]]
+        others = changes[:, [k for k in kept if not shrunken or terms[k].kind == "user"]]
         others = others / np.linalg.norm(others, axis=0)
         left = np.linalg.norm(column - others @ np.linalg.lstsq(others, column)[0])
         constant = norm <= 1e-12 * np.linalg.norm(x[:, index])
         if not constant and left > 1e-6 * norm:
             kept.append(index)
             continue
-        en, id_ = (
-            ("is constant", "bernilai tetap")
-            if constant
-            else ("is collinear with the ones before it", "kolinear dengan regresor sebelumnya")
-        )
-        notes.append(
-            Note(
-                "dropped-regressor",
-                f"The regressor {term.name!r} {en} over the history, so it was left out.",
-                f"Regresor {term.name!r} {id_} sepanjang riwayat, sehingga tidak dipakai.",
-            )
-        )
+        reason = "constant" if constant else "collinear"
+        notes.append(note(f"dropped-regressor/{reason}", name=term.name))
     return kept, notes
 
 
 def _gap_notes(series: Series, y: Floats) -> Iterator[Note]:
     missing = np.isnan(series.values)
     if missing.any():
-        months = format_months(series.months[missing])
-        yield Note(
-            "missing-months",
-            f"No value for {months}: estimated for the fit, and never scored.",
-            f"Tidak ada nilai untuk {months}: ditaksir untuk pemodelan dan tidak ikut dinilai.",
-            warning=all(note.code != "gaps" for note in series.notes),
-        )
+        gaps = note("missing-months", months=format_months(series.months[missing]))
+        yield replace(gaps, warning=all(each.code != "gaps" for each in series.notes))
     excluded = np.isnan(y) & ~missing
     if excluded.any():
-        months = format_months(series.months[excluded])
-        yield Note(
-            "excluded-months",
-            f"Excluded as asked: {months}.",
-            f"Dikecualikan sesuai permintaan: {months}.",
-            warning=False,
-        )
+        yield note("excluded-months", months=format_months(series.months[excluded]))
 
 
 def _value_notes(known: Floats) -> Iterator[Note]:
     if np.ptp(known) == 0:
-        yield Note(
-            "constant",
-            f"The series is constant at {known[0]:g}, so the forecast repeats that value.",
-            f"Deret bernilai tetap {known[0]:g}, sehingga prakiraan mengulang nilai itu.",
-        )
+        yield note("constant", value=known[0])
     elif len(known) < _TRUSTED_MONTHS:
-        yield Note(
-            "short-history",
-            f"Only {len(known)} months of history: with fewer than {_TRUSTED_MONTHS}, the season "
-            "and the holiday are hard to tell apart, and the intervals may be too narrow.",
-            f"Riwayat hanya {len(known)} bulan: di bawah {_TRUSTED_MONTHS} bulan, pola musiman "
-            "dan efek hari raya sulit dibedakan, dan selang prakiraan bisa terlalu sempit.",
-        )
+        yield note("short-history", months=len(known), trusted=_TRUSTED_MONTHS)
 
 
 def _break_notes(series: Series, settings: Settings) -> Iterator[Note]:
     for month in settings.breaks:
         if not series.start < month <= series.end:
-            yield Note(
-                "break-outside",
-                f"The break at {format_month(month)} is outside the history, so it has no effect.",
-                f"Patahan pada {format_month(month)} berada di luar riwayat, sehingga tidak "
-                "berpengaruh.",
-            )
+            yield note("break-outside", month=format_month(month))

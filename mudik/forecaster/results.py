@@ -1,4 +1,4 @@
-"""Values that both methods produce."""
+"""Values that every method produces."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,6 +8,7 @@ from mudik.arrays import Floats
 from mudik.notes import Note
 
 LEVELS = (80, 95)
+_CLEAR_SIGMAS = 4.0
 OutlierKind = Literal["spike", "temporary change", "level shift", "declared break"]
 
 
@@ -35,6 +36,11 @@ class Outlier:
     effect: float
     percent: float | None
     sigmas: float
+
+    @property
+    def is_clear(self) -> bool:
+        """Such a one is named in notes and summaries. Milder ones are only listed."""
+        return abs(self.sigmas) >= _CLEAR_SIGMAS
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mudik.settings import Encoding, Method
+from mudik.settings import Encoding
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class Specification:
     method's. `inputs` and `size` (membership functions per input) describe the ANFIS.
     """
 
-    method: Method
+    method: str
     encoding: Encoding
     lags: tuple[int, ...] = ()
     terms: tuple[str, ...] = ()

@@ -2,182 +2,97 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from mudik.anfis import selection
-from mudik.anfis.selection import InputStep, Rows, SizeStep
-from mudik.anfis.training import Recipe
+from mudik.anfis.selection import chosen_inputs, chosen_size
 from mudik.errors import MudikError
-from mudik.forecaster import correction
-from mudik.forecaster.combination import combine
 from mudik.forecaster.fitted import Fitted
-from mudik.forecaster.history import Dated, History, add_calendar, check_history, with_notes
-from mudik.forecaster.hybrid import HybridModel, train_hybrid
-from mudik.forecaster.outliers import CLEAR_SIGMAS, list_outliers, outlier_notes
-from mudik.forecaster.paper import PaperModel, level_rows, train_paper
-from mudik.forecaster.results import Candidate
+from mudik.forecaster.history import Dated, History, check_history
+from mudik.forecaster.interface import Linear, Searched, Sized, WithInputs
+from mudik.forecaster.methods import METHODS, method_named
 from mudik.forecaster.specification import Specification
-from mudik.forecaster.subset_search import SubsetChoice, search_subsets
 from mudik.notes import Note
 from mudik.series import Series
-from mudik.settings import PAPER_ENCODINGS, Encoding, Settings
+from mudik.settings import Settings
+from mudik.wording import note
 
-_OTHER_METHODS_OPTIONS = {
-    "hybrid": ("encoding", "criterion", "difference", "lags"),
-    "paper": ("windows", "transform", "outliers", "anfis"),
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Searched(Dated):
-    """The linear part, and the regression problem that it hands to the ANFIS."""
-
-    linear: HybridModel | SubsetChoice
-    rows: Rows
-
-    @property
-    def candidates(self) -> tuple[Candidate, ...]:
-        linear = self.linear
-        return linear.linear.candidates if isinstance(linear, HybridModel) else linear.candidates
-
-    @property
-    def recipe(self) -> Recipe:
-        # Series are short and their lags nearly collinear, which takes a real ridge.
-        ridge = 1e-3 if self.settings.method == "paper" else 1e-2
-        return Recipe(self.settings.membership, self.settings.partition, epochs=50, ridge=ridge)
-
-
-@dataclass(frozen=True, eq=False)
-class WithInputs(Searched):
-    inputs: tuple[str, ...]
-    input_steps: tuple[InputStep, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class Sized(WithInputs):
-    size: int
-    size_steps: tuple[SizeStep, ...]
+A = TypeVar("A")
+B = TypeVar("B")
+C = TypeVar("C")
 
 
 def plan(series: Series, settings: Settings, pinned: Specification | None = None) -> list[History]:
-    """The models to fit: one, or one per calendar encoding for the paper method."""
+    """The models to fit: one for each of the method's calendar encodings."""
     notes = check_history(series, settings)
-    encodings: Sequence[Encoding] = ["windows"]
     if pinned:
-        settings, encodings = replace(settings, method=pinned.method), [pinned.encoding]
-    elif settings.method == "paper":
-        encodings = PAPER_ENCODINGS if settings.holidays else ["none"]
-        encodings = [settings.encoding] if settings.encoding else encodings
+        settings = replace(settings, method=pinned.method)
+    encodings = [pinned.encoding] if pinned else method_named(settings.method).encodings(settings)
     return [History(series, settings, encoding, pinned, notes) for encoding in encodings]
 
 
-def search_arimax(history: Dated) -> Searched:
-    y, x, series = history.y, history.x, history.series
-    linear: HybridModel | SubsetChoice
-    if history.settings.method == "paper":
-        linear, notes = search_subsets(history)
-        rows = level_rows(linear.model, history.calendar.names, y, x)
-    else:
-        combination = combine(history)
-        linear = HybridModel(combination, list_outliers(combination, series.start, y, x))
-        notes = list(outlier_notes(linear.outliers, series.end))
-        unusual = [o.month - series.start for o in linear.outliers if abs(o.sigmas) >= CLEAR_SIGMAS]
-        rows = correction.error_rows(combination, y, x, unusual)
-    return Searched(**vars(with_notes(history, *notes)), linear=linear, rows=rows)
+def add_calendar(history: History) -> Dated:
+    return method_named(history.settings.method).add_calendar(history)
 
 
-def select_inputs(history: Searched) -> WithInputs:
-    settings, rows = history.settings, history.rows
-    steps: tuple[InputStep, ...] = ()
+def search_arimax(history: Dated) -> Searched[Linear]:
+    return method_named(history.settings.method).search(history)
+
+
+def select_inputs(history: Searched[Linear]) -> WithInputs[Linear]:
     if history.pinned:
-        if not set(history.pinned.inputs) <= set(rows.names):
+        if not set(history.pinned.inputs) <= set(history.rows.names):
             raise MudikError("the pinned model needs inputs that these settings do not provide.")
-        return WithInputs(**vars(history), inputs=history.pinned.inputs, input_steps=steps)
-    if settings.method == "paper":
-        steps = selection.select_inputs(rows, history.recipe, settings.alpha)
-    elif settings.anfis:
-        steps = correction.screen_inputs(rows, history.recipe, settings.alpha)
-    return WithInputs(**vars(history), inputs=selection.chosen_inputs(steps), input_steps=steps)
+        return WithInputs(**vars(history), inputs=history.pinned.inputs, input_steps=())
+    steps = method_named(history.settings.method).test_inputs(history)
+    return WithInputs(**vars(history), inputs=chosen_inputs(steps), input_steps=steps)
 
 
-def select_size(history: WithInputs) -> Sized:
+def select_size(history: WithInputs[Linear]) -> Sized[Linear]:
     if history.pinned:
         return Sized(**vars(history), size=history.pinned.size, size_steps=())
-    if not history.inputs:
-        return Sized(**vars(history), size=1, size_steps=correction.one_rule(history.input_steps))
-    rows, paper = history.rows, history.settings.method == "paper"
-    steps = selection.select_size(
-        rows.columns(history.inputs), rows.y, history.recipe, history.settings.alpha, 1 + paper
-    )
-    notes = []
-    if paper and steps[0].size == 1:
-        notes.append(
-            Note(
-                "one-rule",
-                "Two rules would have too many parameters for this history, so ANFIS has one, "
-                "which is a linear model.",
-                "Dua aturan memerlukan terlalu banyak parameter untuk riwayat ini, sehingga ANFIS "
-                "memakai satu aturan, yaitu model linear.",
-                warning=False,
-            )
-        )
-    size = selection.chosen_size(steps)
-    return Sized(**vars(with_notes(history, *notes)), size=size, size_steps=steps)
+    steps = method_named(history.settings.method).test_sizes(history)
+    return Sized(**vars(history), size=chosen_size(steps) if steps else 1, size_steps=steps)
 
 
-def train_anfis(history: Sized) -> Fitted:
-    problem = history.rows, history.inputs, history.size, history.recipe
-    engine: HybridModel | PaperModel
-    notes = history.notes
-    if isinstance(history.linear, SubsetChoice):
-        engine, curve = train_paper(history.linear, *problem, history.y, history.x)
-    else:
-        tested = bool(history.input_steps)
-        engine, curve, verdict = train_hybrid(history.linear, *problem, tested)
-        notes = (*notes, verdict)
-    return Fitted(
-        history.series,
-        history.settings,
-        history.encoding,
-        history.calendar,
-        engine,
-        history.input_steps,
-        history.size_steps,
-        curve,
-        notes,
-    )
+def train_anfis(history: Sized[Linear]) -> Fitted:
+    return method_named(history.settings.method).train(history)
 
 
 @dataclass(frozen=True)
-class Stage:
-    """`run` takes what the stage before it returned."""
-
+class Stage(Generic[A, B]):
     name: str
-    run: Callable[[Any], Any]
+    run: Callable[[A], B]
 
 
-STAGES = (
-    Stage("calendar regressors", add_calendar),
-    Stage("ARIMAX subset search", search_arimax),
-    Stage("LM input selection", select_inputs),
-    Stage("LM membership-function selection", select_size),
-    Stage("ANFIS training", train_anfis),
+@dataclass(frozen=True)
+class Chain(Generic[A, B]):
+    """Stages that lead from A to B. mypy checks that each takes what the one before returns."""
+
+    stages: tuple[Stage[Any, Any], ...]
+    run: Callable[[A], B]
+
+    def then(self, name: str, step: Callable[[B], C]) -> "Chain[A, C]":
+        return Chain((*self.stages, Stage(name, step)), lambda start: step(self.run(start)))
+
+
+_FIT: Chain[History, Fitted] = (
+    Chain[History, History]((), lambda history: history)
+    .then("calendar regressors", add_calendar)
+    .then("ARIMAX subset search", search_arimax)
+    .then("LM input selection", select_inputs)
+    .then("LM membership-function selection", select_size)
+    .then("ANFIS training", train_anfis)
 )
+STAGES = _FIT.stages
 
 
 def complete(history: History) -> Fitted:
-    value: Any = history
-    for stage in STAGES:
-        value = stage.run(value)
-    fitted: Fitted = value
-    return fitted
+    return _FIT.run(history)
 
 
 def choose(models: Sequence[Fitted]) -> Fitted:
-    """The encoding with the smallest one-step RMSE on the months held out of its history."""
-    best = min(
-        models, key=lambda m: m.engine.spread[0] if isinstance(m.engine, PaperModel) else 0.0
-    )
+    """The encoding with the smallest error on the months held out of its history."""
+    best = min(models, key=lambda model: model.engine.held_out_error)
     return replace(best, notes=(*best.notes, *_unused_option_notes(best.settings)))
 
 
@@ -186,15 +101,12 @@ def fit(series: Series, settings: Settings, pinned: Specification | None = None)
 
 
 def _unused_option_notes(settings: Settings) -> Iterator[Note]:
-    default, method = Settings(), settings.method
+    default = Settings()
     unused = [
-        name
-        for name in _OTHER_METHODS_OPTIONS[method]
-        if getattr(settings, name) != getattr(default, name)
+        option
+        for name, method in METHODS.items()
+        for option in method.options
+        if name != settings.method and getattr(settings, option) != getattr(default, option)
     ]
     if unused:
-        yield Note(
-            "unused-option",
-            f"These options do not apply to the {method} method: {', '.join(unused)}.",
-            f"Opsi berikut tidak berlaku untuk metode {method}: {', '.join(unused)}.",
-        )
+        yield note("unused-option", method=settings.method, options=", ".join(unused))

@@ -2,7 +2,6 @@
 
 from mudik.anfis.network import format_number
 from mudik.forecaster.fitted import Fitted
-from mudik.forecaster.outliers import CLEAR_SIGMAS
 from mudik.months import format_month
 
 
@@ -30,15 +29,14 @@ def describe(model: Fitted) -> list[str]:
     outliers = [
         f"{format_month(o.month)} {o.kind} ({'+' * (o.effect > 0)}{format_number(o.effect)})"
         for o in model.outliers
-        if abs(o.sigmas) >= CLEAR_SIGMAS
+        if o.is_clear
     ]
     return [*lines, f"Outliers: {', '.join(outliers)}"] if outliers else lines
 
 
 def rules_in_words(model: Fitted) -> list[str]:
-    engine = model.engine
-    target = "y" if engine.method == "paper" else "correction"
-    return [r.words(target) for r in engine.network.rules(engine.inputs)] if engine.network else []
+    base = model.rule_base
+    return [rule.words(base.symbol) for rule in base.network.rules(base.inputs)] if base else []
 
 
 def summarise(model: Fitted) -> str:

@@ -8,12 +8,17 @@ from pathlib import Path
 
 from mudik.errors import MudikError
 from mudik.operations.config import Config, load_config, webhook_url
-from mudik.operations.ledger import read_ledger, write_ledger
-from mudik.operations.locking import marker, publishing_lock, unfinished_runs
+from mudik.operations.ledger import (
+    Run,
+    RunKind,
+    marker,
+    publishing_lock,
+    read_ledger,
+    unfinished_runs,
+    write_ledger,
+)
+from mudik.operations.monitoring import Status, alert_line, notify
 from mudik.operations.policy import utc_now
-from mudik.operations.records import Run, RunKind
-from mudik.operations.status import Status
-from mudik.operations.webhook import alert_line, notify
 from mudik.tracking.environment import without_secrets
 
 Say = Callable[[str], None]

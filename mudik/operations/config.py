@@ -20,7 +20,7 @@ from mudik.operations.policy import Policy, Schedule, Thresholds
 from mudik.options import ModelOptions, is_date_file
 from mudik.settings import MAX_HORIZON
 from mudik.sources import ReadOptions
-from mudik.sources.bps_address import parse_address
+from mudik.sources.bps import parse_address
 from mudik.sources.files import STDIN
 from mudik.sources.reading import EXAMPLE
 

@@ -3,33 +3,28 @@
 import numpy as np
 
 from mudik.evaluation.backtest import Backtest
+from mudik.evaluation.error_tables import backtest_summary
 from mudik.evaluation.holdout import NAIVE, YEAR, Trial
 from mudik.evaluation.metrics import Errors
 from mudik.evaluation.study import Outcome
-from mudik.evaluation.tables import backtest_summary
+from mudik.forecaster.engine import Topic
 from mudik.report.blocks import Block, Fold, Heading, Section, Table, Text
 from mudik.report.charts import Chart, Layer, count_axis, month_axis
 from mudik.report.language import Amounts, Language
 from mudik.report.outlook import actual_layer
 
 _TRAINING_SHOWN = 96
-_ENCODINGS = {
-    "none": ("no calendar", "tanpa kalender"),
-    "dummy": ("holiday dummies", "dummy hari raya"),
-    "proportion": ("holiday proportion", "proporsi hari raya"),
-}
 
 
-def model_name(label: str, t: Language) -> str:
-    """For a trial's label."""
-    if label == NAIVE:
-        return t("Seasonal naive", "Naif musiman")
-    if label == "hybrid":
-        return t("Hybrid", "Hibrida")
-    if label == "arimax-hybrid":
-        return t("Hybrid without ANFIS", "Hibrida tanpa ANFIS")
-    kind, _, encoding = label.partition("-")
-    return f"{'ANFIS' if kind == 'paper' else 'ARIMAX'}, {t(*_ENCODINGS[encoding])}"
+def trial_name(trial: Trial, t: Language) -> str:
+    if trial.model is None:
+        return _naive_name(t)
+    topic: Topic = "name" if trial.label == trial.model.label else "linear-name"
+    return t.phrase(trial.model.words(topic)) or trial.label
+
+
+def _naive_name(t: Language) -> str:
+    return t("Seasonal naive", "Naif musiman")
 
 
 def backtest_section(outcome: Outcome, t: Language) -> Section:
@@ -111,7 +106,7 @@ def _horizon_chart(rolling: Backtest, write: Amounts, t: Language) -> Chart:
     )
     layers = [
         Layer("bars", t("This model", "Model ini"), "model", ours),
-        Layer("line", model_name(NAIVE, t), "baseline", naive),
+        Layer("line", _naive_name(t), "baseline", naive),
     ]
     axis = count_axis(len(counts), t("Months ahead", "Bulan ke depan"))
     return Chart(t("Mean absolute error", "Rata-rata galat absolut"), axis, layers, write)
@@ -138,7 +133,7 @@ def _horizon_tables(rolling: Backtest, write: Amounts, t: Language) -> list[Bloc
     groups = [
         ("", 1),
         (t("This model", "Model ini"), 3),
-        (model_name(NAIVE, t), 2),
+        (_naive_name(t), 2),
         (t("Inside the range", "Dalam rentang"), 2),
     ]
     by_horizon = Table([t("Months ahead", "Bulan ke depan"), *columns], single, groups=groups)
@@ -157,7 +152,7 @@ def _score_table(outcome: Outcome, horizon: int, t: Language) -> Table:
     periods = {key: name for key, name in periods.items() if (NAIVE, key) in scores}
     rows = []
     for trial in outcome.trials:
-        rows.append([model_name(trial.label, t)])
+        rows.append([trial_name(trial, t)])
         for period in periods:
             found = scores[trial.label, period]
             rows[-1] += [write(found.rmse), t.number(found.mape, 1), t.number(found.r2, 2)]
@@ -177,7 +172,7 @@ def _fit_chart(outcome: Outcome, trial: Trial, test_from: int, t: Language) -> C
         Layer("line", t("Training", "Latih"), "model", np.where(tested, np.nan, fit)),
     ]
     return Chart(
-        model_name(trial.label, t),
+        trial_name(trial, t),
         month_axis(months, t),
         [actual_layer(series, months, t, "faint"), *layers],
         Amounts.of(series.values, t),

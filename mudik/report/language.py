@@ -12,6 +12,7 @@ from mudik.arrays import Floats
 from mudik.months import month_of
 from mudik.notes import Note
 from mudik.settings import check_choice
+from mudik.wording import Phrase
 
 LANGUAGES = ("en", "id")
 NOTHING = "–"
@@ -130,6 +131,9 @@ class Language:
     def formula(self, name: str) -> str:
         """An ARIMAX's name: its orders, then its terms."""
         return " + ".join(map(self.term, name.split(" + ")))
+
+    def phrase(self, text: Phrase | None) -> str:
+        return self(text.en, text.id) if text else ""
 
     def note(self, note: Note) -> str:
         """Its sentence, with months and dates as people write them."""

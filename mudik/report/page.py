@@ -8,7 +8,7 @@ from mudik.evaluation.study import Outcome
 from mudik.forecaster.explain import residuals
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.stages import choose
-from mudik.report.accuracy import backtest_section, comparison_section, model_name
+from mudik.report.accuracy import backtest_section, comparison_section
 from mudik.report.answers import is_simulated
 from mudik.report.blocks import (
     Block,
@@ -24,10 +24,10 @@ from mudik.report.blocks import (
 )
 from mudik.report.charts import Chart, Layer, month_axis
 from mudik.report.composition import composition_section
+from mudik.report.evidence import pacf_blocks, selection_blocks
 from mudik.report.language import Amounts, Language
 from mudik.report.planner import planner_blocks
 from mudik.report.rules import rule_blocks
-from mudik.report.selection import pacf_blocks, selection_blocks
 
 _VERDICTS = ("anfis-idle", "anfis-active")
 
@@ -35,16 +35,18 @@ _VERDICTS = ("anfis-idle", "anfis-active")
 def series_page(outcome: Outcome, lang: str = "en") -> str:
     """A self-contained HTML page. The same outcome gives the same text."""
     t, series = Language(lang), outcome.model.series
-    papers = [
-        trial.model for trial in outcome.trials if trial.model and trial.label.startswith("paper-")
+    shown = [
+        trial.model
+        for trial in outcome.trials
+        if trial.model and trial.label == trial.model.label and trial.model.words("procedure")
     ]
     sections = [
         composition_section(outcome, t),
         backtest_section(outcome, t),
-        _model_section(outcome, bool(papers), t),
+        _model_section(outcome, bool(shown), t),
         _residual_section(outcome.model, t),
         comparison_section(outcome, t),
-        *([_papers_section(papers, t)] if papers else []),
+        *([_procedure_section(shown, t)] if shown else []),
         _source_section(outcome, t),
     ]
     kind = t("Forecast report", "Laporan prakiraan")
@@ -59,29 +61,14 @@ def series_page(outcome: Outcome, lang: str = "en") -> str:
     return render(kind, series.name, subtitle, [*planner_blocks(outcome, t), evidence], t)
 
 
-def _model_section(outcome: Outcome, papers_follow: bool, t: Language) -> Section:
+def _model_section(outcome: Outcome, procedure_follows: bool, t: Language) -> Section:
     model = outcome.model
-    if model.engine.method == "hybrid":
-        text = t(
-            "The hybrid method: ARIMAX models carry the trend, season, calendar and outliers, and "
-            "ANFIS may correct their first month.",
-            "Metode hibrida: model ARIMAX menangani tren, musiman, kalender, dan pencilan, lalu "
-            "ANFIS dapat mengoreksi prakiraan bulan pertamanya.",
-        )
-    else:
-        name = model_name(model.label, t)
-        text = t(
-            f"The papers' method ({name}): a subset ARIMAX proposes the inputs, and ANFIS makes "
-            "the forecast. The holiday effects in this report are the ARIMAX's.",
-            f"Metode makalah ({name}): ARIMAX subset mengusulkan input, lalu ANFIS membuat "
-            "prakiraan. Efek hari raya dalam laporan ini berasal dari ARIMAX.",
-        )
     verdict = [t.note(note) for note in model.notes if note.code in _VERDICTS]
     verdict += _anfis_gain(outcome, t)
-    blocks: list[Block] = [Text(text)]
+    blocks: list[Block] = [Text(t.phrase(model.words("method")))]
     if verdict:
         blocks.append(Text(" ".join(verdict), "verdict"))
-    if model.engine.method == "paper" or not papers_follow:
+    if model.specification.lags or not procedure_follows:
         blocks += pacf_blocks(model, t)
     blocks += [*selection_blocks(model, t), *rule_blocks(model, t)]
     return Section("model", t("The model behind the forecast", "Model di balik prakiraan"), blocks)
@@ -133,23 +120,20 @@ def _residual_section(model: Fitted, t: Language) -> Section:
     return Section("residuals", title, [chart, table, Text(text, "aside")])
 
 
-def _papers_section(models: list[Fitted], t: Language) -> Section:
+def _procedure_section(models: list[Fitted], t: Language) -> Section:
     chosen = choose(models).label
-    text = t(
-        "How the published procedure built each of its models above, on the training period. The "
-        "encoding that it would choose is open.",
-        "Cara prosedur makalah menyusun setiap modelnya di atas, pada periode latih. Pengodean "
-        "kalender yang akan dipilihnya ditampilkan terbuka.",
-    )
     folds = [
         Fold(
-            model_name(model.label, t),
+            t.phrase(model.words("name")),
             [*selection_blocks(model, t), *rule_blocks(model, t)],
             open=model.label == chosen,
         )
         for model in models
     ]
-    title = t("The papers' procedure", "Prosedur makalah")
+    title, text = (
+        t.phrase(models[0].words("procedure-title")),
+        t.phrase(models[0].words("procedure")),
+    )
     return Section("papers", title, [Text(text), *pacf_blocks(models[0], t), *folds])
 
 

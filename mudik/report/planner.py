@@ -19,10 +19,10 @@ _POOR_COVER = 0.7
 def planner_blocks(outcome: Outcome, t: Language) -> list[Block]:
     model, past = outcome.model, answers.record(outcome)
     write = Amounts.of(model.series.values, t)
-    paper = model.engine.method == "paper"
+    caveat = t.phrase(model.words("holiday-caveat"))
     cards = [
         _outlook_card(outcome, write, t),
-        *(_holiday_card(answer, paper, write, t) for answer in answers.holiday_answers(outcome)),
+        *(_holiday_card(answer, caveat, write, t) for answer in answers.holiday_answers(outcome)),
         _record_card(past, write, t),
     ]
     warnings = [t.note(note) for note in answers.warnings(outcome, past)]
@@ -73,7 +73,7 @@ def _against_last_year(change: float, t: Language) -> str:
     return t(f"{size} less than a year earlier", f"turun {size} dari setahun sebelumnya")
 
 
-def _holiday_card(answer: HolidayAnswer, paper: bool, write: Amounts, t: Language) -> Card:
+def _holiday_card(answer: HolidayAnswer, caveat: str, write: Amounts, t: Language) -> Card:
     label = name = t.holiday(answer.name)
     if answer.coming:
         label += f", {t.day(answer.coming)}" + t(" (expected)", " (perkiraan)") * answer.estimated
@@ -94,12 +94,7 @@ def _holiday_card(answer: HolidayAnswer, paper: bool, write: Amounts, t: Languag
     elif largest.percent is not None and abs(largest.percent) < _SMALL_PERCENT:
         figure = t("Little effect", "Efeknya kecil")
     text = t(f"{lead}, the model estimates {changes}.", f"{lead}, model menaksir {changes}.")
-    if paper:
-        text += t(
-            " With the papers' method, the forecast need not follow this estimate.",
-            " Pada metode makalah, prakiraan belum tentu mengikuti taksiran ini.",
-        )
-    return Card(label, figure, text)
+    return Card(label, figure, f"{text} {caveat}".strip())
 
 
 def _change(each: MonthEffect, write: Amounts, t: Language) -> str:
@@ -175,7 +170,7 @@ def _forecast_section(outcome: Outcome, write: Amounts, t: Language) -> Section:
     )
     if marked:
         text += t(" Holiday months are shaded.", " Bulan hari raya diberi warna.")
-    if marked and model.engine.method == "hybrid":
+    if marked and not model.words("holiday-caveat"):
         text += t(
             " Their effect is already in the forecast.", " Efeknya sudah termasuk dalam prakiraan."
         )

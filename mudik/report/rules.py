@@ -5,7 +5,6 @@ import numpy as np
 from mudik.anfis.network import Network, Rule
 from mudik.arrays import Floats
 from mudik.forecaster.fitted import Fitted
-from mudik.forecaster.paper import PaperModel, level_rows
 from mudik.report.blocks import Block, Bullets, Heading, Row, Text
 from mudik.report.charts import Axis, Chart, Layer, value_ticks
 from mudik.report.language import Amounts, Language
@@ -15,21 +14,13 @@ _COLOURS = 5
 
 
 def rule_blocks(model: Fitted, t: Language) -> list[Block]:
-    engine, network = model.engine, model.engine.network
-    if network is None:
+    base = model.rule_base
+    if base is None:
         return []
-    if isinstance(engine, PaperModel):
-        x = model.regressors(len(model.series))
-        rows = level_rows(engine.linear.model, model.calendar.names, model.y, x)
-        seen = rows.columns(engine.inputs)
-        lows, highs, target = seen.min(axis=0), seen.max(axis=0), t("the forecast", "prakiraan")
-    else:
-        assert engine.correction
-        lows, highs = engine.correction.low, engine.correction.high
-        target = t("the correction", "koreksi")
+    network, target = base.network, t.phrase(model.words("output"))
     charts = [
-        _membership_chart(network, index, t.term(name), lows[index], highs[index], t)
-        for index, name in enumerate(engine.inputs)
+        _membership_chart(network, index, t.term(name), base.low[index], base.high[index], t)
+        for index, name in enumerate(base.inputs)
     ]
     text = t(
         "The output is the mean of the rules, each weighted by how well its conditions hold. "
@@ -37,16 +28,12 @@ def rule_blocks(model: Fitted, t: Language) -> list[Block]:
         "Keluarannya adalah rata-rata semua aturan, dibobot menurut derajat terpenuhinya syarat "
         "masing-masing. “Lag 1” berarti satu bulan sebelumnya.",
     )
-    if engine.method == "hybrid":
-        text += t(
-            " The numbers are on the model's transformed scale.",
-            " Angkanya dalam skala transformasi model.",
-        )
+    text = f"{text} {t.phrase(model.words('rules'))}".strip()
     return [
         Heading(t("Membership functions", "Fungsi keanggotaan")),
         Row(charts),
         Heading(t("The rules in words", "Aturan dalam kata-kata")),
-        Bullets([_in_words(rule, target, t) for rule in network.rules(engine.inputs)]),
+        Bullets([_in_words(rule, target, t) for rule in network.rules(base.inputs)]),
         Text(text, "aside"),
     ]
 

@@ -10,14 +10,14 @@ from pathlib import Path
 from mudik.errors import MudikError
 from mudik.notes import Note
 from mudik.sources import limits, words
-from mudik.sources.bps_reply import TableYear, parse_saved_reply
-from mudik.sources.delimited import read_delimited, to_utf8
+from mudik.sources.bps import TableYear, parse_saved_reply
 from mudik.sources.errors import NoTable
+from mudik.sources.formats import read_delimited, to_utf8
+from mudik.sources.gathering import has_series
 from mudik.sources.grid import Grid
 from mudik.sources.layout import read_grid
 from mudik.sources.observations import Observations, tell_apart
-from mudik.sources.options import ReadOptions
-from mudik.sources.selection import has_series
+from mudik.sources.read_options import ReadOptions
 
 STDIN = "-"
 _SUFFIXES = re.compile(r"\.(csv|tsv|txt|xls[xmb]?|ods|parquet|pq|html?|json)", re.IGNORECASE)
@@ -75,11 +75,11 @@ def read_file(
         if data.startswith(start):
             raise MudikError(f"{origin} is {kind}. Give a CSV file or a workbook.")
     if data.startswith(_WORKBOOK):
-        from mudik.sources.workbook import read_workbook
+        from mudik.sources.formats import read_workbook
 
         grids, hidden = read_workbook(data, origin)
     elif data.startswith(b"PAR1"):
-        from mudik.sources.workbook import read_parquet
+        from mudik.sources.formats import read_parquet
 
         grids = {"": read_parquet(data, origin)}
     else:
@@ -97,7 +97,7 @@ def _text_grids(data: bytes, origin: str) -> dict[str, Grid]:
         return {"": read_delimited(data, origin)}
     if re.search(rb"<(ss:)?Workbook\b", data[:2000]):
         raise MudikError(f"{origin} is an Excel 2003 XML file. Open it and save it as XLSX.")
-    from mudik.sources.webpage import read_webpage
+    from mudik.sources.formats import read_webpage
 
     return read_webpage(data.decode(), origin)
 

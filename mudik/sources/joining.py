@@ -15,7 +15,7 @@ from mudik.series import Series
 from mudik.sources import limits, words
 from mudik.sources.checks import check_placeholders, check_values
 from mudik.sources.observations import DAYS, Observations
-from mudik.sources.options import ReadOptions
+from mudik.sources.read_options import ReadOptions
 
 _PERCENT, _THOUSAND = 20, 300  # A change of unit, give or take a year's own change.
 _IN_INDONESIAN = {"first": "pertama", "last": "terakhir", "sum": "jumlah", "mean": "rata-rata"}

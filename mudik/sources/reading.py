@@ -13,14 +13,13 @@ from mudik.months import format_month
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.sources import limits, words
-from mudik.sources.bps_address import Address, parse_address
-from mudik.sources.bps_reply import TableYear, observe
+from mudik.sources.bps import Address, TableYear, observe, parse_address
 from mudik.sources.checks import check_monthly
 from mudik.sources.files import STDIN, find_files, read_file
+from mudik.sources.gathering import Gathered, gather, select
 from mudik.sources.joining import join
 from mudik.sources.observations import Observations
-from mudik.sources.options import ReadOptions
-from mudik.sources.selection import Gathered, gather, select
+from mudik.sources.read_options import ReadOptions
 
 EXAMPLE = "example"
 _DEFAULTS = ReadOptions()
@@ -69,7 +68,7 @@ def _observe_all(
     replies: dict[str, list[TableYear]] = {}
     for target in targets:
         if isinstance(target, Address):
-            from mudik.sources.bps import read_table
+            from mudik.sources.bps.table import read_table
 
             found += read_table(target, cache)
         elif target == EXAMPLE:

@@ -14,7 +14,7 @@ from mudik.errors import MudikError
 from mudik.forecaster.fitted import Fitted
 from mudik.months import parse_month
 from mudik.tracking.model import read_model
-from mudik.tracking.records import (
+from mudik.tracking.run_content import (
     CHOSEN_TAG,
     FORMAT_TAG,
     FORMAT_VERSION,

@@ -20,9 +20,10 @@ from mlflow.pyfunc import FLAVOR_NAME
 from mlflow.types import ColSpec, Schema
 
 from mudik.errors import MudikError
+from mudik.forecaster.documents import model_from_json, model_to_json
 from mudik.forecaster.fitted import Fitted
+from mudik.forecaster.model_tables import forecast_table
 from mudik.forecaster.results import LEVELS
-from mudik.forecaster.tables import forecast_table
 from mudik.tracking.runs import store_texts
 from mudik.tracking.store import Store
 
@@ -46,7 +47,7 @@ class _Forecaster:
 
 
 def _load_pyfunc(path: str) -> _Forecaster:
-    return _Forecaster(Fitted.from_json(Path(path).read_bytes()))
+    return _Forecaster(model_from_json(Path(path).read_bytes()))
 
 
 def model_files(model: Fitted, run_id: str) -> dict[str, str]:
@@ -60,7 +61,11 @@ def model_files(model: Fitted, run_id: str) -> dict[str, str]:
         "model_uuid": uuid.uuid4().hex,
         "utc_time_created": datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S.%f"),
     }
-    files = {"MLmodel": _yaml(_description() | identity), _DATA: model.to_json(), **_environment()}
+    files = {
+        "MLmodel": _yaml(_description() | identity),
+        _DATA: model_to_json(model),
+        **_environment(),
+    }
     return {f"{FOLDER}/{name}": text for name, text in files.items()}
 
 
@@ -75,7 +80,7 @@ def log_model(store: Store, run_id: str, model: Fitted) -> str:
 def read_model(store: Store, run_id: str) -> Fitted:
     with store.guarded(), tempfile.TemporaryDirectory() as folder:
         path = store.client.download_artifacts(run_id, f"{FOLDER}/{_DATA}", folder)
-        return Fitted.from_json(Path(path).read_bytes())
+        return model_from_json(Path(path).read_bytes())
 
 
 @cache

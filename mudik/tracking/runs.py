@@ -13,7 +13,7 @@ from typing import Any
 from mlflow.entities import Metric, Param, RunTag
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
-from mudik.tracking.records import FORMAT_TAG, FORMAT_VERSION, Record
+from mudik.tracking.run_content import FORMAT_TAG, FORMAT_VERSION, Record
 from mudik.tracking.store import Store
 
 _LONGEST_NAME, _LONGEST_VALUE = 250, 5000

@@ -97,7 +97,8 @@ def _warm_up(folder):
     from mudik.flows import pipeline
     from mudik.forecaster.stages import fit
     from mudik.settings import Settings
-    from mudik.sources import ReadOptions, bps_client
+    from mudik.sources import ReadOptions
+    from mudik.sources.bps import client
     from mudik.tasks.stages import ingest
     from mudik.tracking.registry import Registry
     from mudik.tracking.store import open_store
@@ -105,7 +106,7 @@ def _warm_up(folder):
     for module in ("mudik.cli.app", "mudik.flows.monitor", "mudik.flows.connection"):
         importlib.import_module(module)
     pipeline.MOST_FULL_STUDIES = 1  # A brief study is published in the same way.
-    bps_client.PAUSE_SECONDS, bps_client.BACKOFF_SECONDS = 0, (0, 0, 0)
+    client.PAUSE_SECONDS, client.BACKOFF_SECONDS = 0, (0, 0, 0)
     Registry(open_store(folder))
     (series,) = ingest.fn(["example"], ReadOptions(), folder)
     fit(series, Settings()).predict(12)

@@ -8,15 +8,15 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pandas as pd
 
+from mudik.forecaster.model_tables import series_table
 from mudik.forecaster.stages import fit
-from mudik.forecaster.tables import series_table
 from mudik.operations.attempts import adopt, attempt
-from mudik.operations.edition import Edition
-from mudik.operations.intake import take_in
-from mudik.operations.ledger import read_ledger, write_ledger
+from mudik.operations.ledger.database import read_ledger, write_ledger
+from mudik.operations.ledger.records import Registration
+from mudik.operations.monitoring.status import assess
 from mudik.operations.policy import utc_now
-from mudik.operations.records import Registration
-from mudik.operations.status import assess
+from mudik.operations.publishing.edition import Edition
+from mudik.operations.publishing.intake import take_in
 from mudik.sources import read_series
 
 CONFIG = '[[series]]\nsource = "data.csv"\n'

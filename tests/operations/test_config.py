@@ -61,7 +61,7 @@ def test_the_default_schedule_is_the_fifth_of_each_month_in_jakarta():
         (CONFIG + "until = 'May'", r"series\[1\].until"),
         (CONFIG + "names = [1]", r"series\[1\].names must be a valid string"),
         (CONFIG + "[model]\nhorizon = true", "model.horizon must be a valid integer"),
-        (CONFIG + "[model]\nmethod = 'best'", "model.method must be 'hybrid' or 'paper'"),
+        (CONFIG + "[model]\nmethod = 'best'", "model.method: method must be one of hybrid, paper"),
         (CONFIG + "[model]\nexclude = ['2020']", "model.exclude"),
         (CONFIG + "[model]\nholidays = ['xmas']", "model.holidays"),
         (CONFIG + "[schedule]\nretrain = 'monthly'", "schedule.retrain must be a cron"),

@@ -17,23 +17,26 @@ from operations.forking import Forker
 from operations.projects import CONFIG, Project, free_port, scaled
 from simulations import passengers
 
-from mudik.forecaster.fitted import Fitted
-from mudik.operations.watch import needs_retry
+from mudik.forecaster.documents import model_from_json
+from mudik.operations.monitoring.watch import needs_retry
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="forks after importing Prefect")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="forks after importing Prefect"),
+]
 
 SERIES = [passengers(seed, name=name) for seed, name in enumerate(["north", "south"])]
 BEFORE_THE_COMMIT = [
     ("before", "cli.publish.flow_session"),
     ("after", "flows.retrain.take_in"),
-    ("after", "operations.edition.Edition.plans"),
+    ("after", "operations.publishing.Edition.plans"),
     ("after", "tracking.runs.RunWriter.log"),
     ("after", "tracking.registry.Registry.add_version"),
     ("after", "operations.ledger.Ledger.save_publication"),
     ("after", "operations.ledger.Ledger.save_observation"),
 ]
 AFTER_THE_COMMIT = [
-    ("after", "operations.edition.Edition.commit"),
+    ("after", "operations.publishing.Edition.commit"),
     ("after", "tracking.registry.Registry.crown"),
     ("before", "flows.retrain.write_forecasts"),
 ]
@@ -107,7 +110,7 @@ class Production(Project):
 
 
 def _model_at(source):
-    return Fitted.from_json(Path(unquote(urlsplit(source).path), "model.json").read_bytes())
+    return model_from_json(Path(unquote(urlsplit(source).path), "model.json").read_bytes())
 
 
 @pytest.fixture(scope="module")
@@ -180,7 +183,7 @@ def test_an_unreachable_mlflow_server_changes_nothing(production):
 
 def test_a_disk_that_stops_taking_writes_changes_nothing_and_is_reported(production, webhook):
     production.new_month()
-    for target in ("operations.attempts.adopt", "operations.edition.Edition.commit"):
+    for target in ("operations.attempts.adopt", "operations.publishing.Edition.commit"):
         env = {"MUDIK_WEBHOOK_URL": webhook.url}
         fault = ["fill the disk", "before", target]
         assert "disk" in production.check_survives("run-failed", fault=fault, env=env).output

@@ -13,7 +13,7 @@ from mudik.evaluation.study import begin
 from mudik.forecaster.stages import fit
 from mudik.months import month_of
 from mudik.notes import Note
-from mudik.report.status import PastForecast, SeriesStatus, status_page
+from mudik.report.status_page import PastForecast, SeriesStatus, status_page
 from mudik.series import Series
 from mudik.settings import Holiday, Settings
 from mudik.sources.example import example_series

@@ -11,6 +11,8 @@ from playwright.sync_api import expect, sync_playwright
 from mudik.report.index import batch_page, summarise
 from mudik.report.page import series_page
 
+pytestmark = pytest.mark.slow
+
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
 WIDTHS = pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop", "phone"])

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from mudik.errors import MudikError
-from mudik.evaluation.tables import backtest_table
-from mudik.forecaster.tables import forecast_table, holiday_table
+from mudik.evaluation.error_tables import backtest_table
+from mudik.forecaster.model_tables import forecast_table, holiday_table
 from mudik.notes import Note
 from mudik.report.figure import forecast_figure
 from mudik.report.index import batch_page, summarise

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mudik.report import sheets
-from mudik.report.files import file_stem
+from mudik.report.saving import file_stem
 from mudik.report.sheets import spreadsheet_csv, workbook
 
 FORMULAS = ["=1+1", "+1", "-1+A1", "@SUM(A1)", " =1", "\t=1", "\uff1d1+1"]

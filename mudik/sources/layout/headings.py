@@ -1,0 +1,175 @@
+"""The names of a table's value columns, from the header rows above them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mudik.sources import words
+from mudik.sources.grid import MISSING, NUMBER, TEXT
+from mudik.sources.layout.columns import Roles
+from mudik.sources.layout.row_groups import Table, counts_up
+from mudik.sources.observations import join_name
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    unit: str = ""
+    day: int = 0
+
+
+def name_columns(table: Table, roles: Roles, years: Mapping[int, int]) -> dict[int, Heading]:
+    """Name each value column by its own headings, adding those further out only as needed
+    to tell columns apart. `years` are the columns' years, which are no part of a name."""
+    grid, columns = table.grid, roles.values
+    levels = _levels(table, columns, table.header, bool(years))
+    if grid.turned:
+        levels = _with_labels_behind(table, columns, levels, bool(years))
+    units = [""] * len(columns)
+    for row in list(levels)[1:]:
+        if _is_headed(table, row, words.UNIT) or all(
+            words.is_unit(text) for text in levels[row] if text
+        ):
+            units = [text.strip("()[]-") for text in levels.pop(row)]
+
+    inner = _inner_rows(table, columns, list(levels))
+    names = _compose([levels[row] for row in inner], len(columns), fill_last=bool(years))
+    year_of = [years.get(column, 0) for column in columns]
+    if _repeats(names, year_of):
+        outer = _compose(list(levels.values()), len(columns), fill_last=bool(years))
+        names = min(names, outer, key=lambda option: _repeats(option, year_of))
+    if _repeats(names, year_of):
+        grouped = _under_groups(table, roles, names, year_of)
+        names = min(names, grouped, key=lambda option: _repeats(option, year_of))
+    days = _days(table, columns)
+    return {
+        column: Heading("" if day and name.isdigit() else name, unit or words.unit_in(name), day)
+        for column, name, unit, day in zip(columns, names, units, days, strict=True)
+    }
+
+
+def _days(table: Table, columns: Sequence[int]) -> list[int]:
+    """The day of each column, in a calendar with the months across and the days down; else 0."""
+    grid = table.grid
+    for row in table.header if grid.turned else ():
+        if _is_headed(table, row, words.DAY):
+            whole = grid.lexicon.whole[grid.codes[row, columns]]
+            return [int(day) if 1 <= day <= 31 else 0 for day in whole.tolist()]
+    return [0] * len(columns)
+
+
+def _is_headed(table: Table, row: int, meanings: frozenset[str]) -> bool:
+    """Whether a row's heading, which may be merged from before the months, means this."""
+    grid, axis = table.grid, table.panel.axis
+    filled = np.flatnonzero(grid.kinds[row, : axis + 1]) if grid.turned else [axis]
+    return any(words.means(grid.text(row, column), meanings) for column in filled[-1:])
+
+
+def _with_labels_behind(
+    table: Table, columns: Sequence[int], levels: dict[int, list[str]], strip_years: bool
+) -> dict[int, list[str]]:
+    """With the months across, labels may also follow them. They count if none come before, or
+    if they tell apart rows of one name, which a translation does not."""
+    grid = table.grid
+    behind = [
+        row
+        for row in range(table.rows[-1] + 1, table.stop)
+        if (grid.kinds[row, columns] >= TEXT).mean() > 0.5
+        and not _is_headed(table, row, words.REMARK)
+    ]
+    for row, texts in _levels(table, columns, behind, strip_years).items():
+        names = _compose(list(levels.values()), len(columns), fill_last=strip_years)
+        if not any(grid.kinds[before, columns].max() >= TEXT for before in levels):
+            levels = {row: texts}
+        elif len(set(zip(names, texts, strict=True))) > len(set(names)):
+            levels = levels | {row: texts}
+    return levels
+
+
+def _levels(
+    table: Table, columns: Sequence[int], rows: Sequence[int], strip_years: bool
+) -> dict[int, list[str]]:
+    """The texts over the columns in each row that has any. Numbers serve only if nothing else."""
+    grid = table.grid
+    levels: dict[int, list[str]] = {}
+    for row in rows:
+        kinds = grid.kinds[row, columns]
+        texts = [grid.text(row, column) for column in columns]
+        if strip_years:
+            only_year = (grid.lexicon.year[grid.codes[row, columns]] > 0).tolist()
+            texts = [
+                "" if y else words.without_years(t) for t, y in zip(texts, only_year, strict=True)
+            ]
+        is_numbering = counts_up(grid, grid.codes[row]) and len(rows) > 1
+        is_idle = all(not text or words.means(text, words.YEAR | words.MONTH) for text in texts)
+        is_counter = grid.turned and _is_headed(table, row, words.ROW_NUMBER)
+        if not (is_numbering or is_idle or is_counter or (kinds.max() == MISSING and levels)):
+            levels[row] = texts
+    worded = {
+        row: texts
+        for row, texts in levels.items()
+        if (grid.kinds[row, columns] >= TEXT).sum() >= (grid.kinds[row, columns] == NUMBER).sum()
+    }
+    covered = all(any(texts[i] for texts in worded.values()) for i in range(len(columns)))
+    if worded and grid.turned and not covered:
+        # `Total` is often merged from the column of row numbers across the labels.
+        for index, column in enumerate(columns):
+            own = [grid.text(row, column) for row in rows if grid.kinds[row, column] == TEXT]
+            if own and not any(texts[index] for texts in worded.values()):
+                worded[min(worded)][index] = words.without_years(own[0]) if strip_years else own[0]
+    return worded if worded and (covered or grid.turned) else levels
+
+
+def _inner_rows(table: Table, columns: Sequence[int], rows: list[int]) -> list[int]:
+    """Those of `rows` that are the header proper: from the row that heads the months downwards,
+    with no blank row among them. Anything above is a title."""
+    grid, axis = table.grid, table.panel.axis
+    if grid.turned or not rows:
+        return rows
+
+    def touch(upper: int, lower: int) -> bool:
+        return bool(grid.rows[lower] - grid.rows[upper] == lower - upper)
+
+    lowest = rows[-1]
+    bottom = max(row for row in table.header if grid.kinds[row, columns].any())
+    heads_months = [row for row in table.header if grid.kinds[row, axis]]
+    is_lone = len(grid.texts(lowest)) == 1 and any(lowest < row <= bottom for row in heads_months)
+    if is_lone or not touch(lowest, bottom):
+        return []
+    above = [row for row in heads_months if row <= lowest and touch(row, lowest)]
+    says_month = [row for row in above if words.means(grid.text(row, axis), words.DATE)]
+    top = (says_month[:1] or above[-1:] or [lowest])[0]
+    return [row for row in rows if row >= top]
+
+
+def _compose(levels: Sequence[list[str]], count: int, fill_last: bool) -> list[str]:
+    """Join the levels, outermost first. A blank continues the heading to its left, as under a
+    merged cell, if there is a heading below it. A level that all columns share is left out."""
+    carried = [""] * len(levels)
+    parts = []
+    for index in range(count):
+        own = [level[index] for level in levels]
+        filled = [depth for depth, text in enumerate(own) if text]
+        if filled:
+            carried = carried[: filled[0]] + own[filled[0] :]
+        parts.append(carried if filled or fill_last else own)
+    varying = [depth for depth in range(len(levels)) if len({part[depth] for part in parts}) > 1]
+    kept = varying or list(range(len(levels)))[-1:]
+    return [join_name(*(part[depth] for depth in kept)) for part in parts]
+
+
+def _repeats(names: Sequence[str], years: Sequence[int]) -> int:
+    return len(names) - len(set(zip(names, years, strict=True)))
+
+
+def _under_groups(table: Table, roles: Roles, names: list[str], years: list[int]) -> list[str]:
+    """Add to each repeated name the nearest heading before it that has no values itself."""
+    groups = [column for column in roles.empty if table.headings[column]]
+    counts = Counter(zip(names, years, strict=True))
+    nearest = np.searchsorted(groups, roles.values).tolist()
+    return [
+        join_name(name, table.headings[groups[at - 1]]) if at and counts[name, year] > 1 else name
+        for name, year, at in zip(names, years, nearest, strict=True)
+    ]
