@@ -136,7 +136,15 @@ def _settings(options: dict[str, Any]) -> Settings:
     given = dict(options)
     tabular = isinstance(given.get("regressors"), pd.Series | pd.DataFrame)
     regressors = tuple(from_pandas(given.pop("regressors"))) if tabular else ()
-    for name in given.keys() & {"holidays", "windows", "regressors", "exclude", "breaks", "lags"}:
+    for name in given.keys() & {
+        "holidays",
+        "windows",
+        "regressors",
+        "exclude",
+        "breaks",
+        "lags",
+        "terms",
+    }:
         value = given[name] or ()
         values = [value] if isinstance(value, str | int | os.PathLike) else value
         given[name] = tuple(values if name == "lags" else map(str, values))

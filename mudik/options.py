@@ -43,6 +43,7 @@ class ModelOptions(Choices):
             "exclude": parse_periods(self.exclude),
             "breaks": tuple(sorted({parse_month(text, "a break") for text in self.breaks})),
             "lags": tuple(self.lags),
+            "terms": tuple(self.terms),
         }
         return Settings(**vars(self) | parsed)
 

@@ -16,7 +16,8 @@ class Series:
     """`values[i]` belongs to month `start + i`. NaN marks a missing month, never the first or last.
 
     `source` says where the data came from, and holds no secret. `notes` are the reader's
-    warnings; missing months are reported by the forecaster as well.
+    warnings; missing months are reported by the forecaster as well. `former_names` are what
+    earlier releases called the series.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Series:
     source: str = ""
     unit: str = ""
     notes: tuple[Note, ...] = ()
+    former_names: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.values)

@@ -47,6 +47,7 @@ class Choices:
     difference: int = 1
     alpha: float = 0.05
     lags: tuple[int, ...] = ()
+    terms: tuple[str, ...] = ()
     membership: Membership = "gaussian"
     partition: Partition = "cluster"
 

@@ -109,6 +109,10 @@ class ModelFlags:
     lags: Annotated[
         str | None, _option("--lags", "LIST", "Pin the ARIMAX's lags, as in 1,11,12.", _PAPER)
     ] = None
+    terms: Annotated[
+        list[str] | None,
+        _option("--terms", "NAME", "Pin a calendar term, as in 'Eid month'. Repeatable.", _PAPER),
+    ] = None
 
     def to_options(self) -> "ModelOptions":
         from mudik.options import ModelOptions

@@ -10,7 +10,7 @@ from mudik.anfis.network import Network
 from mudik.arrays import Floats, Mask
 from mudik.calendar.regressors import Calendar
 from mudik.forecaster.history import filled
-from mudik.forecaster.results import Candidate, Outlier, Prediction
+from mudik.forecaster.results import Candidate, Coefficient, Outlier, Prediction
 from mudik.forecaster.specification import Specification
 from mudik.forecaster.transforms import Transformer
 from mudik.settings import Encoding
@@ -102,8 +102,11 @@ class Engine(ABC):
         """The scale on which the components add, and what passing outliers add to y there."""
         return Transformer("none", 1.0), np.zeros(len(y))
 
+    def coefficients(self, y: Floats, x: Floats, names: tuple[str, ...]) -> list[Coefficient]:
+        """Those of each linear model that has a weight. `names` are those of x's columns."""
+        return []
+
     def rule_base(self, y: Floats, x: Floats, names: tuple[str, ...]) -> RuleBase | None:
-        """`names` are those of x's columns."""
         return None
 
     def words(self, topic: Topic, encoding: Encoding, **values: object) -> Phrase | None:

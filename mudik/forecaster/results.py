@@ -25,6 +25,17 @@ class Candidate:
 
 
 @dataclass(frozen=True)
+class Coefficient:
+    """One estimate in the linear model named `model`. None is an error or test that it has not."""
+
+    model: str
+    term: str
+    estimate: float
+    std_error: float | None
+    p_value: float | None
+
+
+@dataclass(frozen=True)
 class Outlier:
     """A month that the model did not take at face value.
 

@@ -69,6 +69,7 @@ class StoredSeries(Stored):
     source: str
     unit: str
     notes: tuple[StoredNote, ...]
+    former_names: tuple[str, ...] = ()
 
 
 class StoredHoliday(Stored):
@@ -89,6 +90,7 @@ class StoredSettings(Stored):
     difference: int
     alpha: float
     lags: tuple[int, ...]
+    terms: tuple[str, ...] = ()
     membership: str
     partition: str
     holidays: tuple[StoredHoliday, ...]

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 class Paper(Method[SubsetChoice]):
     name = PaperModel.method
-    options = ("encoding", "criterion", "difference", "lags")
+    options = ("encoding", "criterion", "difference", "lags", "terms")
 
     def encodings(self, settings: Settings) -> Sequence[Encoding]:
         if settings.encoding:
