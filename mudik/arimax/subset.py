@@ -6,6 +6,7 @@ Every subset is fitted by conditional least squares on the same rows, from one G
 """
 
 import itertools
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,16 @@ from mudik.arrays import Floats, Mask
 from mudik.settings import Criterion
 
 _BATCH = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """φ and then β, with two-sided t tests; and the residual sum of squares."""
+
+    values: Floats
+    std_errors: Floats
+    p_values: Floats
+    squares: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +60,31 @@ class SubsetModel:
         errors[: len(polynomial) - 1] = np.nan
         return errors
 
+    def labels(self, names: Sequence[str]) -> list[str]:
+        """Of φ and then β, given the names of x's columns."""
+        constant = ["constant"] if self.difference == 0 else []
+        return [f"lag {lag}" for lag in self.lags] + [names[k] for k in self.columns] + constant
+
+    def estimates(self, y: Floats, x: Floats, rows: Mask) -> Estimates:
+        """On the m `rows` that it was fitted on, the covariance is SSR / (m - k) (J'J)⁻¹, where
+        J is the (m, k) derivative of the errors e with respect to φ and β."""
+        at, polynomial = np.flatnonzero(rows), self.polynomial
+        noise = np.diff(y - self.regression(x), self.difference)
+        regressors = _with_constant(x[:, list(self.columns)], self.difference)
+        jacobian = np.column_stack(
+            [noise[at - self.difference - lag] for lag in self.lags]
+            + [np.convolve(column, polynomial)[at] for column in regressors.T]
+        )
+        norms = np.linalg.norm(jacobian, axis=0)
+        norms[norms == 0] = 1
+        unit = jacobian / norms
+        variances = np.linalg.inv(unit.T @ unit + 1e-14 * np.eye(len(norms))).diagonal()
+        values, errors = np.r_[self.phi, self.beta], self.residuals(y, x)[at]
+        squares, df = float(errors @ errors), len(at) - len(values)
+        std_errors = np.sqrt(np.abs(variances) * squares / df) / norms
+        t = np.abs(values) / np.where(std_errors > 0, std_errors, np.nan)
+        return Estimates(values, std_errors, 2 * stdtr(df, -t), squares)
+
     def forecast(self, y: Floats, x: Floats) -> Floats:
         """The months that x has and y has not."""
         regression, weights = self.regression(x), -self.polynomial[:0:-1]
@@ -62,8 +98,8 @@ class SubsetModel:
 class Subsets:
     """Every subset tried, best criterion first.
 
-    `included` and `coefficients` are (subsets, lags + regressors). `largest_p` is the largest
-    p-value of any coefficient but the constant's.
+    `included` and `coefficients` are (subsets, lags + regressors). So is `p_values`, but it has
+    no column for the constant, and holds 0 for what a subset leaves out.
     """
 
     difference: int
@@ -72,7 +108,11 @@ class Subsets:
     coefficients: Floats
     aic: Floats
     bic: Floats
-    largest_p: Floats
+    p_values: Floats
+
+    @property
+    def largest_p(self) -> Floats:
+        return np.asarray(self.p_values.max(axis=1))
 
     def model(self, index: int) -> SubsetModel:
         used, values, p = self.included[index], self.coefficients[index], len(self.lags)
@@ -84,6 +124,11 @@ class Subsets:
             tuple(np.flatnonzero(regressors).tolist()),
             values[p:][used[p:]],
         )
+
+
+def common_rows(y: Floats, difference: int, lags: Iterable[int]) -> Mask:
+    """The months of (n,) y that have a value, and on which any subset of the lags can be fitted."""
+    return np.asarray(~np.isnan(y) & (np.arange(len(y)) >= difference + max(lags)))
 
 
 def fit_subsets(
@@ -106,14 +151,14 @@ def fit_subsets(
     tested = included.shape[1]
     included = np.column_stack([included, np.ones((len(included), int(difference == 0)), bool)])
     batches = [
-        _alternate(gram, included[first : first + _BATCH])
+        _minimise(gram, included[first : first + _BATCH])
         for first in range(0, len(included), _BATCH)
     ]
     coefficients, squares, variances = map(np.concatenate, zip(*batches, strict=True))
 
     n, k = len(at), included.sum(axis=1)
     t = np.abs(coefficients) / np.sqrt(variances * (squares / (n - k))[:, None])
-    smallest_t = np.where(included, t, np.inf)[:, :tested].min(axis=1)
+    p_values = 2 * stdtr((n - k)[:, None], -np.where(included, t, np.inf)[:, :tested])
     deviance = n * (np.log(2 * np.pi * squares / n) + 2 * np.log(scale[0]) + 1)
     aic, bic = deviance + 2 * (k + 1), deviance + np.log(n) * (k + 1)
     coefficients[:, len(lags) :] *= scale[0] / scale[1:]
@@ -125,19 +170,33 @@ def fit_subsets(
         coefficients[order],
         aic[order],
         bic[order],
-        2 * stdtr(n - k, -smallest_t)[order],
+        p_values[order],
     )
 
 
-def _alternate(gram: Floats, included: Mask) -> tuple[Floats, Floats, Floats]:
-    """Coefficients, sums of squares and unscaled variances of a batch of subsets.
+def _minimise(gram: Floats, included: Mask) -> tuple[Floats, Floats, Floats]:
+    """Lags 11 and 12 can stand in for a holiday, which gives the sum of squares a second minimum.
+    So start once from β = 0 and once from the β that is best for φ = 0, and keep the better."""
+    count, p = len(included), len(gram) - 1
+    no_effect = np.eye(gram.shape[1])[np.zeros(count, int)]
+    if not included[:, p:].any():
+        return _alternate(gram, included, no_effect)
+    no_lags = _solve(np.tile(gram[0, :, 0], (count, 1, 1)), included[:, p:])
+    coefficients, squares, variances = _alternate(
+        gram, np.vstack([included, included]), np.vstack([no_effect, no_lags])
+    )
+    best = np.arange(count) + count * (squares[count:] < (1 - 1e-9) * squares[:count])
+    return coefficients[best], squares[best], variances[best]
+
+
+def _alternate(gram: Floats, included: Mask, b: Floats) -> tuple[Floats, Floats, Floats]:
+    """Coefficients, sums of squares and unscaled variances of a batch of subsets, from a first b.
 
     With a = (1, -φ) and b = (1, -β) the sum of squares is Σ a_i a_j b_a b_b gram[i, a, j, b]:
     quadratic in φ for a given β and in β for a given φ, so solve for each in turn.
     """
     p = len(gram) - 1
     by_lag = gram.transpose(1, 3, 0, 2)
-    b = np.eye(gram.shape[1])[np.zeros(len(included), int)]
     for _ in range(200):
         lag_gram = _contract(by_lag, b)
         a = _solve(lag_gram, included[:, :p])

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 from mudik.anfis.network import format_number
 from mudik.cli.terminal import say, show_table
-from mudik.evaluation.holdout import NAIVE, YEAR
+from mudik.evaluation.holdout import NAIVE, YEAR, Trial
 from mudik.evaluation.metrics import Errors
 from mudik.evaluation.study import Outcome
 from mudik.forecaster.model_tables import forecast_table
 from mudik.forecaster.summary import describe
 from mudik.months import format_month
+from mudik.report.accuracy import no_term
 from mudik.report.answers import HolidayAnswer, holiday_answers
 from mudik.report.language import Language
 
@@ -28,11 +29,11 @@ def show_outcome(outcome: Outcome) -> None:
         near, far = _test_errors(outcome, 1), _test_errors(outcome, YEAR)
         rows = [
             [
-                label + " (chosen)" * (label == outcome.tested),
-                *_measures(near.get(label)),
-                *_measures(far.get(label))[:2],
+                _trial_label(trial, outcome),
+                *_measures(near.get(trial.label)),
+                *_measures(far.get(trial.label))[:2],
             ]
-            for label in (trial.label for trial in outcome.trials)
+            for trial in outcome.trials
         ]
         period = f"{format_month(outcome.test_from)} to {format_month(series.end)}"
         say()
@@ -55,6 +56,12 @@ def show_outcome(outcome: Outcome) -> None:
         caveat = outcome.model.words("holiday-caveat")
         if caveat and any(answer.effects for answer in answers):
             say(caveat.en)
+
+
+def _trial_label(trial: Trial, outcome: Outcome) -> str:
+    chosen = "chosen" if trial.label == outcome.tested else ""
+    remarks = ", ".join(filter(None, [chosen, no_term(trial.model, Language("en"))]))
+    return f"{trial.label} ({remarks})" if remarks else trial.label
 
 
 def _holiday_line(answer: HolidayAnswer) -> str:

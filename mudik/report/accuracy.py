@@ -1,5 +1,7 @@
 """Errors by horizon in the backtest, and every model's fit in training and test."""
 
+from typing import cast
+
 import numpy as np
 
 from mudik.evaluation.backtest import Backtest
@@ -8,6 +10,7 @@ from mudik.evaluation.holdout import NAIVE, YEAR, Trial
 from mudik.evaluation.metrics import Errors
 from mudik.evaluation.study import Outcome
 from mudik.forecaster.engine import Topic
+from mudik.forecaster.fitted import Fitted
 from mudik.report.blocks import Block, Fold, Heading, Section, Table, Text
 from mudik.report.charts import Chart, Layer, count_axis, month_axis
 from mudik.report.language import Amounts, Language
@@ -21,6 +24,11 @@ def trial_name(trial: Trial, t: Language) -> str:
         return _naive_name(t)
     topic: Topic = "name" if trial.label == trial.model.label else "linear-name"
     return t.phrase(trial.model.words(topic)) or trial.label
+
+
+def no_term(model: Fitted | None, t: Language) -> str:
+    """A few words to show beside a model whose encoding kept no holiday term; else nothing."""
+    return t.phrase(model.words(cast(Topic, "no-term"))) if model else ""
 
 
 def _naive_name(t: Language) -> str:

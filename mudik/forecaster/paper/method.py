@@ -50,7 +50,8 @@ class Paper(Method[SubsetChoice]):
         return StoredPaper
 
     def parameters(self, settings: Settings) -> dict[str, object]:
-        return {"criterion": settings.criterion, "difference": settings.difference}
+        terms = ", ".join(settings.terms)
+        return {"criterion": settings.criterion, "difference": settings.difference, "terms": terms}
 
 
 def _recipe(history: History) -> Recipe:

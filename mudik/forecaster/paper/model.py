@@ -9,13 +9,14 @@ from scipy.special import stdtrit
 from mudik.anfis.network import Network
 from mudik.anfis.selection import Rows
 from mudik.anfis.training import Recipe, train
-from mudik.arimax.subset import SubsetModel
+from mudik.arimax.subset import SubsetModel, common_rows
+from mudik.arimax.subset_names import lags_tried
 from mudik.arrays import Floats, Ints, Mask
 from mudik.calendar.regressors import Calendar
 from mudik.forecaster.engine import Engine, RuleBase, Topic
 from mudik.forecaster.history import filled
 from mudik.forecaster.paper.subset_search import SubsetChoice
-from mudik.forecaster.results import LEVELS, Candidate, Prediction
+from mudik.forecaster.results import LEVELS, Candidate, Coefficient, Prediction
 from mudik.forecaster.specification import Specification
 from mudik.settings import Encoding
 from mudik.wording import Phrase, note, phrase
@@ -54,7 +55,7 @@ class PaperModel(Engine):
 
     @property
     def held_out_error(self) -> float:
-        return float(self.spread[0])
+        return np.inf if self.linear.for_comparison else float(self.spread[0])
 
     def labels(self, encoding: Encoding) -> tuple[str, str]:
         return f"paper-{encoding}", f"arimax-{encoding}"
@@ -65,7 +66,24 @@ class PaperModel(Engine):
         return replace(super().specification(encoding, calendar), lags=arimax.lags, terms=terms)
 
     def words(self, topic: Topic, encoding: Encoding, **values: object) -> Phrase | None:
-        return super().words(topic, encoding, **values, calendar=phrase(f"encoding/{encoding}"))
+        calendar = phrase(f"encoding/{encoding}")
+        # A model of release 0.1 did not record `no_holiday_term`.
+        if encoding != "none" and (self.linear.no_holiday_term or not self.linear.model.columns):
+            calendar = phrase("encoding/no-term", calendar=calendar)
+        elif str(topic) == "no-term":
+            return None
+        return super().words(topic, encoding, **values, calendar=calendar)
+
+    def coefficients(self, y: Floats, x: Floats, names: tuple[str, ...]) -> list[Coefficient]:
+        """On the months of the search, which the longest lag that it tried has shortened."""
+        arimax, tried = self.linear.model, lags_tried(each.name for each in self.candidates)
+        found = arimax.estimates(filled(y), x, common_rows(y, arimax.difference, tried))
+        name = next(each.name for each in self.candidates if each.weight)
+        numbers = np.column_stack([found.values, found.std_errors, found.p_values]).tolist()
+        return [
+            Coefficient(name, term, value, error, None if np.isnan(p) else p)
+            for term, (value, error, p) in zip(arimax.labels(names), numbers, strict=True)
+        ]
 
     def rule_base(self, y: Floats, x: Floats, names: tuple[str, ...]) -> RuleBase | None:
         if not self.trained:

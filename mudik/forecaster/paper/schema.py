@@ -20,6 +20,8 @@ class StoredChoice(Stored):
     working = SubsetChoice
     model: StoredSubset
     candidates: tuple[StoredCandidate, ...]
+    no_holiday_term: bool = False
+    for_comparison: bool = False
 
 
 class StoredPaper(Stored):

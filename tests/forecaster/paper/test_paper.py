@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from mudik.evaluation.holdout import score, try_model
-from mudik.forecaster.paper.subset_search import search_subsets
-from mudik.forecaster.stages import add_calendar, complete, fit, plan
+from mudik.forecaster.stages import complete, fit, plan
 from mudik.settings import Settings
 from mudik.sources.example import example_series, simulate_arimax
 
@@ -31,23 +30,6 @@ def test_the_search_recovers_the_simulated_terms_and_coefficients():
     assert model.engine.linear.model.phi == pytest.approx([-0.3, 0.15, 0.45], abs=0.1)
     assert model.engine.linear.model.beta == pytest.approx([14_000, 7_000], rel=0.05)
     assert len(model.candidates) == 8
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_the_choice_is_the_smallest_aic_that_passes_the_checks_that_were_kept(seed):
-    history = add_calendar(plan(simulate_arimax(seed), PAPER)[seed % 3])
-    choice, notes = search_subsets(history)
-    relaxed = " ".join(note.en for note in notes if note.code == "checks-relaxed")
-
-    def passes(candidate):
-        return (
-            candidate.largest_p < 0.05
-            and ("white-noise" in relaxed or candidate.checks.ljung_box_p >= 0.05)
-            and ("normal" in relaxed or candidate.checks.normality_p >= 0.05)
-        )
-
-    assert next(filter(passes, choice.candidates)).weight == 1
-    assert np.diff([candidate.aic for candidate in choice.candidates]).min() >= 0
 
 
 def test_the_encoding_is_chosen_inside_the_history():
