@@ -11,7 +11,7 @@ from mudik.forecaster.interface import Method, Searched, Sized, WithInputs
 from mudik.forecaster.paper.model import PaperModel, level_rows, train_paper
 from mudik.forecaster.paper.subset_search import SubsetChoice, search_subsets
 from mudik.settings import PAPER_ENCODINGS, Encoding, Settings
-from mudik.wording import note
+from mudik.wording import note, phrase
 
 if TYPE_CHECKING:
     from mudik.forecaster.schema import Stored
@@ -41,8 +41,12 @@ class Paper(Method[SubsetChoice]):
     def train(self, history: Sized[SubsetChoice]) -> Fitted:
         problem = history.rows, history.inputs, history.size, _recipe(history)
         model, curve = train_paper(history.linear, *problem, history.y, history.x)
-        capped = history.size_steps and history.size_steps[0].size == 1
-        return history.fitted(model, curve, *([note("one-rule")] if capped else []))
+        notes = []
+        if model.linear_only().uses_holiday and not model.uses_holiday:
+            notes.append(note("no-term/inputs", calendar=phrase(f"encoding/{history.encoding}")))
+        if history.size_steps and history.size_steps[0].size == 1:
+            notes.append(note("one-rule"))
+        return history.fitted(model, curve, *notes)
 
     def schema(self) -> type["Stored"]:
         from mudik.forecaster.paper.schema import StoredPaper

@@ -57,6 +57,14 @@ class PaperModel(Engine):
     def held_out_error(self) -> float:
         return np.inf if self.linear.for_comparison else float(self.spread[0])
 
+    @property
+    def uses_holiday(self) -> bool:
+        """Whether a holiday term reaches the forecast, through the search and the LM tests."""
+        lags, columns = len(self.linear.model.lags), self.linear.model.columns
+        if self.trained:
+            columns = tuple(columns[at - lags] for at in self.positions if at >= lags)
+        return self.linear.has_holiday(columns)
+
     def labels(self, encoding: Encoding) -> tuple[str, str]:
         return f"paper-{encoding}", f"arimax-{encoding}"
 
@@ -67,8 +75,7 @@ class PaperModel(Engine):
 
     def words(self, topic: Topic, encoding: Encoding, **values: object) -> Phrase | None:
         calendar = phrase(f"encoding/{encoding}")
-        # A model of release 0.1 did not record `no_holiday_term`.
-        if encoding != "none" and (self.linear.no_holiday_term or not self.linear.model.columns):
+        if encoding != "none" and not self.uses_holiday:
             calendar = phrase("encoding/no-term", calendar=calendar)
         elif str(topic) == "no-term":
             return None

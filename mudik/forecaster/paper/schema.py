@@ -20,7 +20,7 @@ class StoredChoice(Stored):
     working = SubsetChoice
     model: StoredSubset
     candidates: tuple[StoredCandidate, ...]
-    no_holiday_term: bool = False
+    holiday_columns: tuple[int, ...] | None = None
     for_comparison: bool = False
 
 

@@ -1,6 +1,6 @@
 """The papers' choice of an ARIMAX, in two steps: its lags, and then its calendar terms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 
@@ -26,13 +26,17 @@ _MOST_CHECKED = 100
 class SubsetChoice:
     """The chosen ARIMAX, and the subsets of both steps in order of the criterion.
 
-    `no_holiday_term` says that the model kept none. For `for_comparison`, see `TermPlan`.
+    `holiday_columns` are the calendar's columns that belong to a holiday; release 0.1 did not
+    record them. For `for_comparison`, see `TermPlan`.
     """
 
     model: SubsetModel
     candidates: tuple[Candidate, ...]
-    no_holiday_term: bool = False
+    holiday_columns: tuple[int, ...] | None = None
     for_comparison: bool = False
+
+    def has_holiday(self, columns: Iterable[int]) -> bool:
+        return any(self.holiday_columns is None or k in self.holiday_columns for k in columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +81,12 @@ def search_subsets(history: Dated) -> tuple[SubsetChoice, list[Note]]:
     candidates += first.candidates((), chosen=not model.columns)
     candidates.sort(key=attrgetter(settings.criterion))
 
-    no_holiday_term = not any(calendar.terms[column].is_holiday for column in model.columns)
-    if no_holiday_term and history.encoding != "none":
+    holiday = tuple(k for k, term in enumerate(calendar.terms) if term.is_holiday)
+    choice = SubsetChoice(model, tuple(candidates), holiday, plan.for_comparison)
+    if history.encoding != "none" and not choice.has_holiday(model.columns):
         reason = "pinned" if history.pinned else "searched"
         notes.append(note(f"no-term/{reason}", calendar=phrase(f"encoding/{history.encoding}")))
-    return SubsetChoice(model, tuple(candidates), no_holiday_term, plan.for_comparison), notes
+    return choice, notes
 
 
 def _pacf_lags(y: Floats, notes: list[Note]) -> tuple[int, ...]:

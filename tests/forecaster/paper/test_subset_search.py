@@ -102,8 +102,19 @@ def test_an_encoding_that_keeps_no_term_says_so_even_beside_a_regressor():
     assert model.words("name").en == "ANFIS, holiday dummies: no term kept"
     assert model.words("no-term").id == "tanpa suku terpilih"
     assert "no holiday term" in summarise(fit(series, settings, model.specification))
-    assert fit(NO_EID, replace(settings, terms=("Eid month",))).words("no-term") is None
+    assert fit(example_series(), Settings("paper", encoding="dummy")).words("no-term") is None
     assert fit(NO_EID, replace(settings, encoding="none")).words("no-term") is None
+
+
+def test_a_term_that_the_lm_tests_leave_out_is_said_to_be_missing_from_the_anfis_alone():
+    model = fit(NO_EID, Settings("paper", terms=("Eid month",), alpha=0.001))
+    assert (model.specification.terms, "Eid month" in model.engine.inputs) == (
+        ("Eid month",),
+        False,
+    )
+    assert "ANFIS forecasts without the holiday" in summarise(model)
+    assert model.words("no-term")
+    assert not model.linear_only().words("no-term")
 
 
 @pytest.mark.parametrize(
