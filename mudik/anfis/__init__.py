@@ -1,1 +1,1 @@
-"""A first-order Sugeno neuro-fuzzy model, and the LM tests that size it."""
+"""A first-order Sugeno neuro-fuzzy model, the LM tests that size it, and MATLAB's .fis files."""

@@ -17,7 +17,9 @@ from mudik.settings import Membership
 MIN_WIDTH = 0.05
 """In standard deviations. Without a floor, a cluster of a 0/1 input has no width."""
 
-_FOOT = 0.02
+FOOT = 0.02
+"""The membership at which a straight side turns into a tail."""
+
 _HALF_HEIGHT = float(np.sqrt(2 * np.log(2)))
 
 
@@ -34,6 +36,13 @@ def initial(shape: Membership, centres: Floats, spreads: Floats) -> Floats:
     return np.column_stack([centres, *rest])
 
 
+def half_widths(shape: Membership, params: Floats) -> Floats:
+    """(k,) half the distance between the two points where μ is one half."""
+    if shape in ("gaussian", "bell"):
+        return params[:, 1] * (_HALF_HEIGHT if shape == "gaussian" else 1)
+    return np.asarray(params[:, 1:3].sum(axis=1) / 4 + params[:, 3:].sum(axis=1))
+
+
 def constrained(params: Floats) -> Floats:
     """Everything but the centre must stay positive."""
     return np.column_stack([params[:, 0], np.maximum(params[:, 1:], MIN_WIDTH)])
@@ -47,10 +56,14 @@ def log_degree(shape: Membership, params: Floats, x: Floats) -> Floats:
     if shape == "bell":
         power = params[:, 2:3] * _log_square(offset / params[:, 1:2])
         return np.asarray(-np.maximum(power, 0) - np.log1p(np.exp(-np.abs(power))))
-    # A straight side ends in a thin tail, so that some rule fires wherever the input falls.
-    height = 1 - _descent(params, offset)[0]
-    tail = np.log(_FOOT) - np.log1p(np.maximum(_FOOT - height, 0) / _FOOT)
-    return np.where(height > _FOOT, np.log(np.maximum(height, _FOOT)), tail)
+    return log_tailed(1 - _descent(params, offset)[0])
+
+
+def log_tailed(height: Floats) -> Floats:
+    """log μ for a straight side of height h, which is negative past its foot. Below FOOT it ends
+    in the tail FOOT² / (2 FOOT - h), so that some rule fires wherever the input falls."""
+    tail = np.log(FOOT) - np.log1p(np.maximum(FOOT - height, 0) / FOOT)
+    return np.where(height > FOOT, np.log(np.maximum(height, FOOT)), tail)
 
 
 def log_degree_gradient(shape: Membership, params: Floats, x: Floats) -> list[Floats]:
@@ -65,7 +78,7 @@ def log_degree_gradient(shape: Membership, params: Floats, x: Floats) -> list[Fl
         return [by_centre, 2 * slope * outside / width, -outside * log_square]
     descent, side = _descent(params, offset)
     height = 1 - descent
-    by_height = (descent > 0) / np.where(height > _FOOT, height, 2 * _FOOT - height) / side
+    by_height = (descent > 0) / np.where(height > FOOT, height, 2 * FOOT - height) / side
     by_width = by_height * descent
     parts = [by_height * np.sign(offset), by_width * (offset < 0), by_width * (offset > 0)]
     return [*parts, by_height] if shape == "trapezoid" else parts

@@ -7,47 +7,10 @@ import numpy as np
 
 from mudik.anfis import membership
 from mudik.anfis.premises import Premises
+from mudik.anfis.rules import Condition, Rule, dummy_conditions, format_number, level_conditions
 from mudik.arrays import Floats
 
-_LEVELS = {
-    1: ["any"],
-    2: ["low", "high"],
-    3: ["low", "medium", "high"],
-    4: ["very low", "low", "high", "very high"],
-    5: ["very low", "low", "medium", "high", "very high"],
-}
-
-
-@dataclass(frozen=True)
-class Condition:
-    """ "`input` is `level`", where the level peaks at `centre`, in the input's own units."""
-
-    input: str
-    level: str
-    centre: float
-
-
-@dataclass(frozen=True)
-class Rule:
-    """IF all the conditions THEN constant + Σ slope × input, in the data's own units."""
-
-    conditions: tuple[Condition, ...]
-    slopes: tuple[float, ...]
-    constant: float
-
-    def formula(self) -> str:
-        terms = (
-            f" {'-' if slope < 0 else '+'} {format_number(abs(slope))} × {condition.input}"
-            for slope, condition in zip(self.slopes, self.conditions, strict=True)
-        )
-        return format_number(self.constant) + "".join(terms)
-
-    def words(self, target: str) -> str:
-        premise = " and ".join(
-            f"{each.input} is {each.level} (around {format_number(each.centre)})"
-            for each in self.conditions
-        )
-        return f"If {premise}, then {target} = {self.formula()}"
+__all__ = ["Network", "design", "format_number", "standardisation"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,30 +40,38 @@ class Network:
 
     def degrees(self, index: int, values: Floats) -> Floats:
         """(functions, len(values)) memberships of input `index`, at values in its own units."""
-        s = (values[None, :] - self.mean[index]) / self.scale[index]
-        return np.exp(membership.log_degree(self.premises.shape, self.premises.params[index], s))
+        return np.exp(self._log_degrees(index, values))
 
-    def levels(self, index: int) -> list[str]:
-        """A word for each function of input `index`, by the rank of its centre."""
-        size = self.premises.size
-        words = _LEVELS.get(size) or [f"level {rank + 1}" for rank in range(size)]
-        return [words[rank] for rank in self.premises.params[index, :, 0].argsort().argsort()]
+    def is_dummy(self, index: int) -> bool:
+        """Whether the input was only ever 0 or 1, as its variance being mean (1 - mean) shows."""
+        mean = self.mean[index]
+        return bool(np.isclose(self.scale[index] ** 2, mean * (1 - mean), rtol=1e-9, atol=0))
+
+    def conditions(self, index: int, name: str) -> list[Condition | None]:
+        """What each function of input `index` asks of it, if anything."""
+        if self.is_dummy(index):
+            return dummy_conditions(name, self._log_degrees(index, np.array([0.0, 1.0])))
+        params, scale = self.premises.params[index], self.scale[index]
+        widths = membership.half_widths(self.premises.shape, params)
+        return level_conditions(name, self.mean[index] + scale * params[:, 0], scale * widths)
 
     def rules(self, names: Sequence[str]) -> list[Rule]:
-        centres = self.premises.params[:, :, 0] * self.scale[:, None] + self.mean[:, None]
+        conditions = [self.conditions(index, name) for index, name in enumerate(names)]
         slopes = self.consequents[:, :-1] / self.scale
         constants = self.consequents[:, -1] - slopes @ self.mean
         return [
             Rule(
-                tuple(
-                    Condition(names[k], self.levels(k)[function], float(centres[k, function]))
-                    for k, function in enumerate(functions)
-                ),
+                tuple(filter(None, (conditions[k][own] for k, own in enumerate(functions)))),
+                tuple(names),
                 tuple(slopes[j].tolist()),
                 float(constants[j]),
             )
             for j, functions in enumerate(self.premises.functions)
         ]
+
+    def _log_degrees(self, index: int, values: Floats) -> Floats:
+        s = (values[None, :] - self.mean[index]) / self.scale[index]
+        return membership.log_degree(self.premises.shape, self.premises.params[index], s)
 
 
 def standardisation(x: Floats) -> tuple[Floats, Floats]:
@@ -113,8 +84,3 @@ def design(strengths: Floats, s: Floats) -> Floats:
     """(n, rules × (inputs + 1)): every normalised strength times every input and times 1."""
     columns = np.vstack([s.T, np.ones(len(s))])
     return np.asarray(strengths[:, None, :] * columns).reshape(-1, len(s)).T
-
-
-def format_number(value: float) -> str:
-    """Four significant digits, without an exponent for the sizes that series have."""
-    return f"{value:,.0f}" if 999.95 <= abs(value) < 1e15 else f"{value:.4g}"

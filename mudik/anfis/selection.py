@@ -81,9 +81,9 @@ def select_inputs(
 
 
 def select_size(
-    x: Floats, y: Floats, recipe: Recipe, alpha: float, start: int
+    x: Floats, y: Floats, recipe: Recipe, alpha: float, start: int, most: int = MAX_RULES
 ) -> tuple[SizeStep, ...]:
-    """From `start` functions per input, admit one more while the test is significant."""
+    """From `start` functions per input, admit one more while the test is significant, to `most`."""
     size = start if fits(len(y), x.shape[1], start, recipe) else 1
     steps: list[SizeStep] = []
     test = None
@@ -94,7 +94,7 @@ def select_size(
         rmse = float(model.curve.min())
         steps.append(SizeStep(size, model.network.n_rules, test, True, rmse, mape))
         size += 1
-        if not fits(len(y), x.shape[1], size, recipe):
+        if size > most or not fits(len(y), x.shape[1], size, recipe):
             return tuple(steps)
         test = lm_size(x, y, size - 1, recipe)
         if test.p_value >= alpha:

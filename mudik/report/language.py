@@ -29,11 +29,13 @@ _HOLIDAYS = {
     "diwali": ("Diwali", "Diwali"),
     "nyepi": ("Nyepi", "Nyepi"),
 }
+_HOLIDAY_TERMS = {
+    "month before": "bulan sebelum",
+    "month after": "bulan sesudah",
+    "month": "bulan",
+    "proportion": "proporsi",
+}
 _TERMS = {
-    "Eid month before": "bulan sebelum Idulfitri",
-    "Eid month after": "bulan sesudah Idulfitri",
-    "Eid month": "bulan Idulfitri",
-    "Eid proportion": "proporsi Idulfitri",
     "months": "efek bulan",
     "change lag 1": "perubahan lag 1",
     "error lag 1": "galat lag 1",
@@ -43,7 +45,6 @@ _TERMS = {
     "low": "rendah",
     "medium": "sedang",
     "high": "tinggi",
-    "any": "berapa pun",
     "spike": "pencilan sesaat",
     "temporary change": "perubahan sementara",
     "level shift": "pergeseran level",
@@ -86,6 +87,10 @@ class Language:
         text = self.number(value, int(0 < abs(value or 0) < 9.95), signed)
         return text if text == NOTHING else f"{text}%"
 
+    def level(self, alpha: float) -> str:
+        """A test's level, with every digit that the user gave it."""
+        return f"{100 * alpha:g}%".replace(".", self(".", ","))
+
     def p_value(self, p: float | None) -> str:
         return f"<{self.number(0.001, 3)}" if p is not None and p < 0.001 else self.number(p, 3)
 
@@ -126,6 +131,12 @@ class Language:
     def term(self, text: str) -> str:
         """One of our own words: an input, a level, a kind of outlier, the example's unit. Any
         other text is the user's, and stays as it is."""
+        owner, _, role = text.partition(" ")
+        holiday = self.holiday("eid-al-fitr" if owner == "Eid" else owner)
+        if role in _HOLIDAY_TERMS and owner.partition(":")[0] in ("Eid", *_HOLIDAYS):
+            return self(text, f"{_HOLIDAY_TERMS[role]} {holiday}")
+        if re.fullmatch(r"break \d{4}-\d\d", text):
+            return self(text, f"patahan {role}")
         return self(text, _TERMS.get(text, text))
 
     def formula(self, name: str) -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from simulations import mackey_glass
 
-from mudik import Anfis, MudikError
+from mudik import Anfis, MudikError, MudikWarning
 from mudik.anfis import membership
 from mudik.anfis.network import Network
 from mudik.anfis.premises import Premises, fuzzy_c_means, place
@@ -90,7 +90,8 @@ def test_unscaled_binary_constant_and_duplicate_inputs_fit_and_far_inputs_stay_f
     x, y = np.column_stack([big, big, flag, np.full(200, 7.0)]), 1e-3 * big + 5e5 * flag
     model = Anfis(3, membership=shape, epochs=20).fit(x, y)
     assert model.predict(x) == pytest.approx(y, rel=1e-4)
-    assert np.isfinite(model.predict(x * 1e6)).all()
+    with pytest.warns(MudikWarning, match="extrapolating"):
+        assert np.isfinite(model.predict(x * 1e6)).all()
 
 
 def test_the_best_epoch_is_kept():
