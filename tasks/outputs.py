@@ -17,6 +17,7 @@ _SHEETS = {
     "outliers": "Outliers",
 }
 _SHEETS_OF_LARGE_RUNS = ("forecast", "metrics")
+_WRITE_UP = "write-up"
 
 
 class Outputs:
@@ -43,10 +44,16 @@ class Outputs:
             self._links[name] = page_path(name)
             self.write(self._links[name], page)
 
-    def write(self, name: str, text: str) -> None:
+    def add_write_up(self, name: str, files: Mapping[str, str | bytes], alone: bool) -> None:
+        """The files of `report.write_up`. Unless it is `alone`, a series has its own folder."""
+        folder = _WRITE_UP if alone else f"{_WRITE_UP}/{file_stem(name)}"
+        for path, content in files.items():
+            self.write(f"{folder}/{path}", content)
+
+    def write(self, name: str, content: str | bytes) -> None:
         path = self.folder / name
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(text.encode())
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
 
     def finish(self, failures: Mapping[str, str], alone: bool) -> None:
         """Add the workbook and report.html, which is the page of a series that is `alone`."""

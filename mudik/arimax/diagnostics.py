@@ -24,14 +24,19 @@ def partial_autocorrelations(y: Floats, lags: int) -> Floats:
     return np.asarray(pacf((y - y.mean()) / y.std(), nlags=lags, method="ldb")[1:])
 
 
+def ljung_box_lag(rows: int, arma_terms: int) -> int:
+    """24, or a fifth of the rows if that is fewer; but enough to leave a degree of freedom."""
+    return max(min(24, rows // 5), arma_terms + 1)
+
+
 def check_residuals(residuals: Floats, arma_terms: int) -> ResidualChecks:
-    """Ljung-Box takes 24 lags, or a fifth of the rows if that is fewer."""
+    """Ljung-Box has its lag less `arma_terms` as its degrees of freedom."""
     from scipy.special import chdtrc
     from statsmodels.stats.stattools import jarque_bera
     from statsmodels.tsa.stattools import acf, q_stat
 
     n = len(residuals)
-    lags = max(min(24, n // 5), arma_terms + 1)
+    lags = ljung_box_lag(n, arma_terms)
     if np.ptp(residuals) <= 1e-9 * np.abs(residuals).max() or lags >= n:
         return ResidualChecks(1.0, 1.0)
     standard = residuals / residuals.std()

@@ -4,6 +4,7 @@ from typing import cast
 
 import numpy as np
 
+from mudik.arrays import Floats
 from mudik.evaluation.backtest import Backtest
 from mudik.evaluation.error_tables import backtest_summary
 from mudik.evaluation.holdout import NAIVE, YEAR, Trial
@@ -24,6 +25,15 @@ def trial_name(trial: Trial, t: Language) -> str:
         return _naive_name(t)
     topic: Topic = "name" if trial.label == trial.model.label else "linear-name"
     return t.phrase(trial.model.words(topic)) or trial.label
+
+
+def procedure_trials(outcome: Outcome) -> list[tuple[Fitted, Floats]]:
+    """The training fits that follow a published procedure, each with its one-month forecasts."""
+    return [
+        (trial.model, trial.one_step)
+        for trial in outcome.trials
+        if trial.model and trial.label == trial.model.label and trial.model.words("procedure")
+    ]
 
 
 def no_term(model: Fitted | None, t: Language) -> str:

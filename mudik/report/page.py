@@ -4,11 +4,12 @@ from importlib.metadata import version
 
 import numpy as np
 
+from mudik.arimax.diagnostics import ljung_box_lag
 from mudik.evaluation.study import Outcome
 from mudik.forecaster.explain import residuals
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.stages import choose
-from mudik.report.accuracy import backtest_section, comparison_section
+from mudik.report.accuracy import backtest_section, comparison_section, procedure_trials
 from mudik.report.answers import is_simulated
 from mudik.report.blocks import (
     Block,
@@ -24,8 +25,8 @@ from mudik.report.blocks import (
 )
 from mudik.report.charts import Chart, Layer, month_axis
 from mudik.report.composition import composition_section
-from mudik.report.evidence import pacf_blocks, selection_blocks
-from mudik.report.language import Amounts, Language
+from mudik.report.evidence import pacf_blocks, selection_blocks, unit_root_blocks
+from mudik.report.language import NOTHING, Amounts, Language
 from mudik.report.planner import planner_blocks
 from mudik.report.rules import rule_blocks
 
@@ -35,11 +36,7 @@ _VERDICTS = ("anfis-idle", "anfis-active")
 def series_page(outcome: Outcome, lang: str = "en") -> str:
     """A self-contained HTML page. The same outcome gives the same text."""
     t, series = Language(lang), outcome.model.series
-    shown = [
-        trial.model
-        for trial in outcome.trials
-        if trial.model and trial.label == trial.model.label and trial.model.words("procedure")
-    ]
+    shown = [model for model, _ in procedure_trials(outcome)]
     sections = [
         composition_section(outcome, t),
         backtest_section(outcome, t),
@@ -68,6 +65,8 @@ def _model_section(outcome: Outcome, procedure_follows: bool, t: Language) -> Se
     blocks: list[Block] = [Text(t.phrase(model.words("method")))]
     if verdict:
         blocks.append(Text(" ".join(verdict), "verdict"))
+    if model.specification.lags:
+        blocks += unit_root_blocks(model, t)
     if model.specification.lags or not procedure_follows:
         blocks += pacf_blocks(model, t)
     blocks += [*selection_blocks(model, t), *rule_blocks(model, t)]
@@ -105,9 +104,10 @@ def _residual_section(model: Fitted, t: Language) -> Section:
     normal = t("consistent with normal", "sesuai sebaran normal")
     if checks.normality_p < alpha:
         normal = t("not normal", "tidak normal")
+    lag = ljung_box_lag(int((~np.isnan(errors)).sum()), len(model.specification.lags))
     rows = [
-        ("Ljung-Box", t.p_value(checks.ljung_box_p), white),
-        ("Jarque-Bera", t.p_value(checks.normality_p), normal),
+        ("Ljung-Box", str(lag), t.p_value(checks.ljung_box_p), t.level(alpha), white),
+        ("Jarque-Bera", NOTHING, t.p_value(checks.normality_p), t.level(alpha), normal),
     ]
     text = t(
         "The residuals are in the series' units and include its outliers, so a collapse, or a "
@@ -115,7 +115,7 @@ def _residual_section(model: Fitted, t: Language) -> Section:
         "Sisaan dihitung dalam satuan deret dan mencakup pencilan, sehingga satu kejatuhan tajam, "
         "atau ragam yang membesar bersama level, sudah cukup untuk menggagalkan uji ini.",
     )
-    table = Table([t("Test", "Uji"), "p", t("Finding", "Hasil")], rows)
+    table = Table([t("Test", "Uji"), "Lag", "p", t("Level", "Taraf"), t("Finding", "Hasil")], rows)
     title = t("Residual checks", "Pemeriksaan sisaan")
     return Section("residuals", title, [chart, table, Text(text, "aside")])
 
@@ -134,7 +134,8 @@ def _procedure_section(models: list[Fitted], t: Language) -> Section:
         t.phrase(models[0].words("procedure-title")),
         t.phrase(models[0].words("procedure")),
     )
-    return Section("papers", title, [Text(text), *pacf_blocks(models[0], t), *folds])
+    shared = [*unit_root_blocks(models[0], t), *pacf_blocks(models[0], t)]
+    return Section("papers", title, [Text(text), *shared, *folds])
 
 
 def _source_section(outcome: Outcome, t: Language) -> Section:
