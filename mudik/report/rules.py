@@ -93,7 +93,7 @@ def _condition(condition: Condition, t: Language) -> str:
     name, level, value = t.term(condition.input), t.term(condition.level), condition.value
     if condition.kind == "equal":
         return t(f"{name} is {value:.0f}", f"{name} bernilai {value:.0f}")
-    centre = t.number(value, 2) if abs(value) < 0.01 else t.significant(value, 3)
+    centre = t.number(value, 2) if abs(value) < 0.01 else t.significant(value)
     if condition.kind == "near":
         return t(f"{name} is near {centre}", f"{name} mendekati {centre}")
     return t(f"{name} is {level} (around {centre})", f"{name} {level} (sekitar {centre})")
