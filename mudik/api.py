@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import fields, replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
@@ -136,18 +137,10 @@ def _settings(options: dict[str, Any]) -> Settings:
     given = dict(options)
     tabular = isinstance(given.get("regressors"), pd.Series | pd.DataFrame)
     regressors = tuple(from_pandas(given.pop("regressors"))) if tabular else ()
-    for name in given.keys() & {
-        "holidays",
-        "windows",
-        "regressors",
-        "exclude",
-        "breaks",
-        "lags",
-        "terms",
-    }:
+    for name in given.keys() & {k for k, v in vars(ModelOptions()).items() if isinstance(v, tuple)}:
         value = given[name] or ()
-        values = [value] if isinstance(value, str | int | os.PathLike) else value
-        given[name] = tuple(values if name == "lags" else map(str, values))
+        values = [value] if isinstance(value, str | int | date | os.PathLike) else value
+        given[name] = tuple(values if name in ("lags", "levels") else map(str, values))
     settings = _options(ModelOptions, given).to_settings()
     return replace(settings, regressors=regressors or settings.regressors)
 

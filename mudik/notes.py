@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+ASSUMPTIONS = ("estimated-date", "assumed-leave")
+"""The codes of notes that are no warnings, but are shown with every forecast."""
+
 
 @dataclass(frozen=True)
 class Note:

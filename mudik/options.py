@@ -7,11 +7,20 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from mudik.calendar.dates import EID, named_holiday
+from mudik.calendar.countries import parse_country
+from mudik.calendar.dates import asked_moves, named_holiday
 from mudik.errors import MudikError
 from mudik.forecaster.methods import method_named
 from mudik.months import FIRST_YEAR, LAST_YEAR, parse_month
-from mudik.settings import Choices, Holiday, Settings, parse_periods, parse_windows
+from mudik.settings import (
+    NATIONAL,
+    Choices,
+    Holiday,
+    Settings,
+    parse_dates,
+    parse_periods,
+    parse_windows,
+)
 from mudik.sources import read_series
 
 _LARGEST_DATE_FILE = 1_000_000
@@ -21,14 +30,18 @@ _LARGEST_DATE_FILE = 1_000_000
 class ModelOptions(Choices):
     """Plain values only, so that they can be a flow's parameters. `to_settings` checks them.
 
-    A holiday is `NAME`, `NAME:COUNTRY`, `none` or a file of dates. `regressors` are sources.
+    A holiday is `NAME`, `NAME:COUNTRY`, `national`, `none` or a file of dates. `regressors` are
+    sources.
     """
 
-    holidays: tuple[str, ...] = (EID,)
+    holidays: tuple[str, ...] = (NATIONAL.name,)
     windows: tuple[str, ...] = ()
     regressors: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     breaks: tuple[str, ...] = ()
+    holiday_dates: tuple[str | date, ...] = ()
+    days_off: tuple[str | date, ...] = ()
+    working_days: tuple[str | date, ...] = ()
 
     def to_settings(self) -> Settings:
         """Parse the text, and read the files of dates and regressors."""
@@ -38,6 +51,10 @@ class ModelOptions(Choices):
             raise MudikError("the holiday 'none' cannot be combined with other holidays.")
         parsed: dict[str, Any] = {
             "holidays": tuple(dict.fromkeys(map(_holiday, named))),
+            "country": parse_country(self.country),
+            "holiday_dates": parse_dates(self.holiday_dates, "a holiday date"),
+            "days_off": parse_dates(self.days_off, "a day off"),
+            "working_days": parse_dates(self.working_days, "a working day"),
             "windows": parse_windows(self.windows),
             "regressors": tuple(s for source in self.regressors for s in read_series([source])),
             "exclude": parse_periods(self.exclude),
@@ -45,7 +62,9 @@ class ModelOptions(Choices):
             "lags": tuple(self.lags),
             "terms": tuple(self.terms),
         }
-        return Settings(**vars(self) | parsed)
+        settings = Settings(**vars(self) | parsed)
+        asked_moves(settings)
+        return settings
 
 
 def is_date_file(holiday: str) -> bool:
@@ -54,6 +73,8 @@ def is_date_file(holiday: str) -> bool:
 
 
 def _holiday(text: str) -> Holiday:
+    if text.lower() == NATIONAL.name:
+        return NATIONAL
     if not is_date_file(text):
         return named_holiday(text)
     return Holiday(Path(text).stem, dates=_read_dates(Path(text)))

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Literal, get_args
 
 from mudik.errors import MudikError
-from mudik.months import parse_month
+from mudik.months import FIRST_YEAR, LAST_YEAR, parse_month
 from mudik.series import Series
 
 Encoding = Literal["none", "dummy", "proportion", "windows"]
@@ -31,6 +31,10 @@ class Holiday:
     dates: tuple[date, ...] = ()
 
 
+NATIONAL = Holiday("national")
+"""Stands for the country's moving holidays."""
+
+
 @dataclass(frozen=True, eq=False)
 class Choices:
     """The settings that need no parsing, and so are the same as users write them.
@@ -39,6 +43,7 @@ class Choices:
     """
 
     method: str = "hybrid"
+    country: str = "ID"
     transform: Transform | None = None
     outliers: bool = True
     anfis: bool = True
@@ -54,9 +59,15 @@ class Choices:
 
 @dataclass(frozen=True, eq=False)
 class Settings(Choices):
-    """`windows` are days around each holiday and `exclude` are months, both as inclusive ranges."""
+    """`windows` are days around each holiday and `exclude` are months, both as inclusive ranges.
 
-    holidays: tuple[Holiday, ...] = (Holiday(),)
+    `days_off` and `working_days` amend the country's calendar.
+    """
+
+    holidays: tuple[Holiday, ...] = (NATIONAL,)
+    holiday_dates: tuple[date, ...] = ()
+    days_off: tuple[date, ...] = ()
+    working_days: tuple[date, ...] = ()
     windows: tuple[tuple[int, int], ...] = ()
     regressors: tuple[Series, ...] = ()
     exclude: tuple[tuple[int, int], ...] = ()
@@ -75,6 +86,8 @@ class Settings(Choices):
             raise MudikError(f"alpha must lie between 0 and 1, such as 0.05, not {self.alpha}.")
         if len(set(self.lags)) < len(self.lags) or not all(1 <= k <= MAX_LAG for k in self.lags):
             raise MudikError(f"lags must be different numbers from 1 to {MAX_LAG}, as in 1,11,12.")
+        for day in set(self.days_off) & set(self.working_days):
+            raise MudikError(f"{day} is given both as a day off and as a working day.")
         for first, last in self.windows:
             if not -MAX_WINDOW_DAYS <= first <= last <= MAX_WINDOW_DAYS:
                 raise MudikError(
@@ -102,6 +115,23 @@ def parse_periods(texts: Iterable[str]) -> tuple[tuple[int, int], ...]:
             raise MudikError(f"the excluded period {text} ends before it starts.")
         periods.append((ends[0], ends[-1]))
     return tuple(periods)
+
+
+def parse_dates(texts: Iterable[str | date], what: str) -> tuple[date, ...]:
+    """Read days written YYYY-MM-DD. `what` names one of them in the error."""
+    days = set()
+    for text in map(str, texts):
+        try:
+            written = re.fullmatch(r"(\d{4}-\d\d-\d\d)([ T]00:00:00)?", text.strip())
+            day = date.fromisoformat(written[1] if written else "")
+        except ValueError:
+            day = date.min
+        if not FIRST_YEAR <= day.year <= LAST_YEAR:
+            raise MudikError(
+                f"{what} must be written YYYY-MM-DD, such as 2027-03-10, not {text!r}."
+            )
+        days.add(day)
+    return tuple(sorted(days))
 
 
 def parse_windows(texts: Iterable[str]) -> tuple[tuple[int, int], ...]:

@@ -108,6 +108,21 @@ class Regression:
             self._white[:, :-1] *= ratio
             self._regress()
 
+    def evidence(self, x: Floats, sizes: Floats) -> Floats:
+        """The log Bayes factor for adding (n, a) regressors, for each of the prior deviations
+        `sizes`. With W their whitened part that the others leave, and e the residuals,
+
+            2 log B = e'W (W'W + I / size²)⁻¹ W'e / σ² - log|I + size² W'W|.
+        """
+        white = whiten(self.orders.difference(x), self._ar, self._factor)
+        shared = self._root @ (self._white[:, :-1].T @ white)
+        values, vectors = np.linalg.eigh(white.T @ white - shared.T @ shared)
+        scores, squares = (self.residuals @ white @ vectors) ** 2, sizes[:, None] ** 2
+        ratios = 1 + squares * values
+        return np.asarray(
+            (scores * squares / ratios / self.sigma2 - np.log(ratios)).sum(axis=1) / 2
+        )
+
     def absorb_shocks(self, free: Mask, noise: float) -> None:
         """Give a variance to each free pulse and step that stands out from the σ² `noise`."""
         self.variances = self.variances.copy()

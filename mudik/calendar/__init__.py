@@ -1,1 +1,1 @@
-"""Holiday dates, and the monthly regressors made from them."""
+"""Holiday dates and days off, and the monthly regressors made from them."""

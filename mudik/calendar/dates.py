@@ -1,72 +1,41 @@
-"""When each moving holiday falls, and which of those dates are estimates."""
+"""Which holidays a model has, when each falls, and which of those dates are estimates."""
 
-import re
-import warnings
-from dataclasses import dataclass
-from datetime import date, timedelta
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import lru_cache
 
+from mudik.calendar.countries import NO_COUNTRY, parse_country
+from mudik.calendar.feasts import FEASTS, feast_dates, feast_named, national_feasts
 from mudik.errors import MudikError
 from mudik.months import month_of
-from mudik.settings import Holiday
+from mudik.settings import NATIONAL, Holiday, Settings
 
-EID = "eid-al-fitr"
-
-# 1 Syawal as Indonesia's government announced it. 2000 has two.
-_GOVERNMENT_EIDS = tuple(
-    date.fromisoformat(day)
-    for day in """
-    2000-01-08 2000-12-27 2001-12-16 2002-12-06 2003-11-25 2004-11-14 2005-11-03 2006-10-24
-    2007-10-13 2008-10-01 2009-09-20 2010-09-10 2011-08-31 2012-08-19 2013-08-08 2014-07-28
-    2015-07-17 2016-07-06 2017-06-25 2018-06-15 2019-06-05 2020-05-24 2021-05-13 2022-05-02
-    2023-04-22 2024-04-10 2025-03-31 2026-03-21
-    """.split()  # noqa: SIM905
-)
-_LUNAR_YEAR_DAYS = 354.36707
-_SAME_FEAST = timedelta(days=20)
-
-
-@dataclass(frozen=True)
-class _Feast:
-    """`names` are what the `holidays` package calls it, `shift` days before the day we count from.
-
-    The first of `countries` is the default; the rest stand in for years that a country lacks.
-    """
-
-    names: tuple[str, ...]
-    countries: tuple[str, ...]
-    shift: int = 0
-    lunar: bool = False
-
-
-_FEASTS = {
-    EID: _Feast(("eid-al-fitr", "eid-al-fitr-holiday"), ("ID",), lunar=True),
-    "eid-al-adha": _Feast(("eid-al-adha", "eid-al-adha-holiday"), ("ID",), lunar=True),
-    "chinese-new-year": _Feast(
-        (
-            "chinese-new-year",
-            "chinese-new-year-spring-festival",
-            "korean-new-year",
-            "lunar-new-year",
-        ),
-        ("CN",),
-    ),
-    "easter": _Feast(("good-friday",), ("ID", "SG"), shift=2),
-    "diwali": _Feast(("diwali", "diwali-deepavali", "deepavali"), ("IN", "SG")),
-    "nyepi": _Feast(("day-of-silence",), ("ID",)),
-}
-HOLIDAY_NAMES = tuple(_FEASTS)
+_FARTHEST_MOVE_DAYS = 45
+_MINOR_HANDICAP_DAYS = 3
+"""Nyepi may fall the day before Eid, and a date between them is meant for Eid."""
 
 
 @dataclass(frozen=True)
 class Occurrences:
-    """A holiday's dates in order. They are complete from `first_month` to `last_month`."""
+    """A holiday's dates in order. They are complete from `first_month` to `last_month`.
+
+    A `minor` one was not named, and is not one of the country's main holidays.
+    """
 
     name: str
     dates: tuple[date, ...]
     estimated: tuple[date, ...]
     first_month: int
     last_month: int
+    minor: bool = False
+
+
+@dataclass(frozen=True)
+class Move:
+    holiday: str
+    old: date
+    new: date
 
 
 def month_containing(day: date) -> int:
@@ -75,19 +44,44 @@ def month_containing(day: date) -> int:
 
 def named_holiday(text: str) -> Holiday:
     """Read `NAME` or `NAME:COUNTRY`, and check that such a holiday is known."""
-    name, _, country = text.partition(":")
-    holiday = Holiday(_slug(name), country.strip().upper() or None)
-    occurrences(holiday, 2000, 2030)
+    name, _, code = text.partition(":")
+    holiday = Holiday(feast_named(name), parse_country(code) if code.strip() else None)
+    if holiday.name == "nyepi" and holiday.country not in (None, "ID"):
+        raise MudikError(
+            f"the calendar of {holiday.country} has no nyepi. Leave the country out, "
+            "or give a file of dates."
+        )
     return holiday
 
 
-@lru_cache(maxsize=256)
-def occurrences(holiday: Holiday, first_year: int, last_year: int) -> Occurrences:
-    """The holiday's dates in those years, as far as they are known."""
-    if holiday.dates:
-        days = dict.fromkeys(holiday.dates, False)
-    else:
-        days = _look_up(holiday, first_year, last_year)
+def holidays_of(settings: Settings, first_year: int, last_year: int) -> tuple[Occurrences, ...]:
+    """The main holidays and then the minor ones, before any date is moved."""
+    country, span = settings.country, (first_year, last_year)
+    named = [holiday for holiday in settings.holidays if holiday != NATIONAL]
+    main: Sequence[str] = ()
+    minor: Sequence[str] = ()
+    if NATIONAL in settings.holidays and country != NO_COUNTRY:
+        taken = {holiday.name for holiday in named}
+        main, minor = ([n for n in names if n not in taken] for names in national_feasts(country))
+    known = (name for name in minor if any(feast_dates(name, country, y) for y in span))
+    return (
+        *(occurrences(holiday, *span, country) for holiday in (*map(Holiday, main), *named)),
+        *(replace(occurrences(Holiday(name), *span, country), minor=True) for name in known),
+    )
+
+
+@lru_cache(maxsize=1024)
+def occurrences(
+    holiday: Holiday, first_year: int, last_year: int, country: str = NO_COUNTRY
+) -> Occurrences:
+    """The holiday's dates in those years, as far as they are known. It follows `country` unless
+    it has one of its own."""
+    days = dict.fromkeys(holiday.dates, False)
+    if not days:
+        where = holiday.country or country
+        where = FEASTS[holiday.name].home if where == NO_COUNTRY else where
+        for year in range(first_year, last_year + 1):
+            days.update(feast_dates(holiday.name, where, year))
     if not days:
         raise MudikError(f"no date of {holiday.name} is known from {first_year} to {last_year}.")
     dates = tuple(sorted(days))
@@ -100,84 +94,41 @@ def occurrences(holiday: Holiday, first_year: int, last_year: int) -> Occurrence
     )
 
 
-def _look_up(holiday: Holiday, first_year: int, last_year: int) -> dict[date, bool]:
-    """Each date, and whether it is an estimate. The most direct source of a date wins."""
-    feast = _FEASTS.get(holiday.name)
-    if feast is None:
-        raise MudikError(
-            f"the holiday {holiday.name!r} is not known. Name one of {', '.join(HOLIDAY_NAMES)}, "
-            "with an optional country as in eid-al-fitr:TR, or a file of dates."
-        )
-    country = holiday.country or feast.countries[0]
-    own = _country_dates(country, feast, first_year, last_year)
-    if not own and not _country_dates(country, feast, 2020, 2025):
-        raise MudikError(
-            f"the calendar of {country} has no {holiday.name}. Leave the country out, "
-            "or give a file of dates."
-        )
-    sources = [own]
-    if holiday.name == EID and country == "ID":
-        announced = [day for day in _GOVERNMENT_EIDS if first_year <= day.year <= last_year]
-        later = {day: guess or day > _GOVERNMENT_EIDS[-1] for day, guess in own.items()}
-        sources = [dict.fromkeys(announced, False), later]
-    for other in feast.countries:
-        if other != country:
-            sources.append(dict.fromkeys(_country_dates(other, feast, first_year, last_year), True))
-    if feast.lunar:
-        anchor = min(_country_dates(feast.countries[0], feast, 2020, 2020))
-        sources.append(dict.fromkeys(_mean_lunar_years(anchor, first_year, last_year), True))
-    days: dict[date, bool] = {}
-    for source in sources:
-        days |= {
-            day: guess
-            for day, guess in source.items()
-            if all(abs(day - known) > _SAME_FEAST for known in days)
-        }
-    return days
+def find_moves(holidays: Sequence[Occurrences], dates: Sequence[date]) -> tuple[Move, ...]:
+    """Each of the dates replaces the nearest date of a holiday."""
+    moves: dict[tuple[str, date], Move] = {}
+    for new in dates:
+        choices = [
+            (abs(old - new).days + _MINOR_HANDICAP_DAYS * each.minor, each.name, old)
+            for each in holidays
+            for old in each.dates
+        ]
+        if not choices or min(choices)[0] > _FARTHEST_MOVE_DAYS:
+            raise MudikError(
+                f"the holiday date {new} replaces none: no holiday of the model falls within "
+                f"{_FARTHEST_MOVE_DAYS} days of it."
+            )
+        _, name, old = min(choices)
+        if moves.setdefault((name, old), Move(name, old, new)).new != new:
+            raise MudikError(
+                f"the holiday dates {moves[name, old].new} and {new} would both replace {name} "
+                f"on {old}. Give one of them."
+            )
+    return tuple(moves.values())
 
 
-def _country_dates(
-    country: str, feast: _Feast, first_year: int, last_year: int
-) -> dict[date, bool]:
-    """The first day of each run of the feast's days in a country's public holidays."""
-    days: dict[date, bool] = {}
-    previous = date.min
-    for year in range(first_year - 1, last_year + 1):
-        for day, name, guess in _public_holidays(country, year):
-            if name in feast.names:
-                if day - previous > _SAME_FEAST and year >= first_year:
-                    days[day + timedelta(days=feast.shift)] = guess
-                previous = day
-    return days
+def asked_moves(settings: Settings) -> tuple[Move, ...]:
+    if not (dates := settings.holiday_dates):
+        return ()
+    return find_moves(holidays_of(settings, min(dates).year - 1, max(dates).year + 1), dates)
 
 
-@lru_cache(maxsize=4096)
-def _public_holidays(country: str, year: int) -> tuple[tuple[date, str, bool], ...]:
-    import holidays
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # Years it lacks are filled by the caller.
-            # Without a language, the names follow the machine's locale.
-            found = holidays.country_holidays(country, years=year, language="en_US", observed=False)
-    except NotImplementedError:
-        raise MudikError(
-            f"the country {country!r} is not known. Use its two-letter code, as in ID or TR."
-        ) from None
-    return tuple(
-        (day, _slug(name.replace("(estimated)", "")), "estimated" in name)
-        for day in sorted(found)
-        for name in found.get_list(day)
+def moved(holiday: Occurrences, moves: Sequence[Move]) -> Occurrences:
+    new = {move.old: move.new for move in moves if move.holiday == holiday.name}
+    if not new:
+        return holiday
+    return replace(
+        holiday,
+        dates=tuple(sorted(new.get(day, day) for day in holiday.dates)),
+        estimated=tuple(day for day in holiday.estimated if day not in new),
     )
-
-
-def _mean_lunar_years(anchor: date, first_year: int, last_year: int) -> list[date]:
-    """Whole mean lunar years from a known date, which is right to about two days."""
-    counts = range(
-        int((first_year - anchor.year) * 1.031) - 3, int((last_year - anchor.year) * 1.031) + 4
-    )
-    days = (anchor + timedelta(days=round(count * _LUNAR_YEAR_DAYS)) for count in counts)
-    return [day for day in days if first_year <= day.year <= last_year]
-
-
-def _slug(name: str) -> str:
-    return "-".join(re.findall(r"[^\W_]+", name.lower()))

@@ -10,7 +10,7 @@ from mudik.cli.batch import csv_text, each_series, exit_if_failed, print_csv
 from mudik.cli.groups import with_groups
 from mudik.cli.model_options import Horizon, Jobs, ModelFlags, TestFrom
 from mudik.cli.source_options import SourceOptions, Sources
-from mudik.cli.terminal import show_table, warn
+from mudik.cli.terminal import show_table, tell_assumptions, warn
 from mudik.months import parse_month
 from mudik.notes import Note
 
@@ -42,8 +42,10 @@ def forecast(
     settings = model.to_options().to_settings()
     series = read_series(sources, reading.to_options())
     work, done = partial(_forecast_one, settings, horizon, table), 0
+    told: set[str] = set()
     for each, (text, notes) in each_series("Forecasting", work, series, jobs):
         warn(each.name, notes)
+        tell_assumptions(notes, told)
         print_csv(text, header=not done)
         done += 1
     exit_if_failed(done, len(series))

@@ -35,7 +35,8 @@ Lang = Annotated[
     Literal["en", "id"], typer.Option(help="The language of HTML pages: English or Indonesian.")
 ]
 
-_MODEL, _HYBRID, _PAPER = "The model", "The hybrid method", "The paper method"
+_MODEL, _CALENDAR = "The model", "The calendar"
+_HYBRID, _PAPER = "The hybrid method", "The paper method"
 
 
 def _option(name: str, metavar: str | None, text: str, panel: str = _MODEL) -> Any:
@@ -50,13 +51,42 @@ class ModelFlags:
         str | None,
         _option("--method", "hybrid|paper", "hybrid (the default) or the published procedure."),
     ] = None
+    country: Annotated[
+        str | None,
+        _option(
+            "--country",
+            "CC",
+            "Whose moving holidays, weekend and days off: ID (the default), MY, TR..., or none.",
+            _CALENDAR,
+        ),
+    ] = None
     holidays: Annotated[
         list[str] | None,
         _option(
             "--holiday",
             "NAME",
-            "eid-al-fitr (the default), eid-al-adha, chinese-new-year, easter, diwali or nyepi, "
-            "with an optional country as in eid-al-fitr:TR; a file of dates; or none. Repeatable.",
+            "In place of the country's: eid-al-fitr, eid-al-adha, chinese-new-year, easter, "
+            "diwali or nyepi; a file of dates; or none. Repeatable.",
+            _CALENDAR,
+        ),
+    ] = None
+    holiday_dates: Annotated[
+        list[str] | None,
+        _option(
+            "--holiday-date",
+            "YYYY-MM-DD",
+            "Replaces the nearest date of a holiday. Repeatable.",
+            _CALENDAR,
+        ),
+    ] = None
+    days_off: Annotated[
+        list[str] | None,
+        _option("--day-off", "YYYY-MM-DD", "One more day off. Repeatable.", _CALENDAR),
+    ] = None
+    working_days: Annotated[
+        list[str] | None,
+        _option(
+            "--working-day", "YYYY-MM-DD", "A day that is worked after all. Repeatable.", _CALENDAR
         ),
     ] = None
     regressors: Annotated[

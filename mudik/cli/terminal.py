@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING
 
-from mudik.notes import Note
+from mudik.notes import ASSUMPTIONS, Note
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -45,6 +45,14 @@ def warn(name: str, notes: Iterable[Note]) -> None:
     for note in notes:
         if note.warning:
             say(f"Warning: {name}: {note.en}", style="yellow")
+
+
+def tell_assumptions(notes: Iterable[Note], told: set[str]) -> None:
+    """Print what a forecast assumes about the calendar, unless it has been `told` already."""
+    for note in notes:
+        if note.code in ASSUMPTIONS and note.en not in told:
+            told.add(note.en)
+            say(f"Note: {note.en}")
 
 
 def show_table(

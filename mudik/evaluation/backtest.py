@@ -24,7 +24,8 @@ class Backtest:
     """One entry per cutoff and forecast month. `actual` is NaN where missing or excluded.
 
     `arimax` is the forecast without ANFIS, `scale` the MASE scale at the cutoff, and `holiday`
-    marks the months before, of and after a holiday.
+    marks the months before, of and after a holiday. `notes` has the latest of each kind that any
+    origin's fit raised.
     """
 
     name: str
@@ -94,8 +95,10 @@ def backtest(
 ) -> Backtest:
     y = usable_values(series, settings)
     columns, predictions = [], []
+    notes: dict[str, Note] = {}
     for cutoff in cutoffs:
         model = fit(series.until(cutoff), settings, pinned)
+        notes |= {note.code: note for note in model.notes}
         known, ahead = cutoff - series.start + 1, min(horizon, series.end - cutoff)
         predictions.append(forecast_after(model, cutoff, ahead))
         alone = forecast_after(model.linear_only(), cutoff, ahead) if model.engine.network else None
@@ -115,5 +118,14 @@ def backtest(
     )
     prediction, actual = Prediction(mean, low, high), y[months - series.start]
     return Backtest(
-        series.name, at, months, actual, prediction, arimax, naive, scale, holiday, model.notes
+        series.name,
+        at,
+        months,
+        actual,
+        prediction,
+        arimax,
+        naive,
+        scale,
+        holiday,
+        tuple(notes.values()),
     )

@@ -13,7 +13,13 @@ from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.methods import method_named
 from mudik.settings import Encoding
 
-MIGRATIONS: list[Callable[[dict[str, Any]], None]] = []
+
+def _without_a_country(content: dict[str, Any]) -> None:
+    """Models of format 1 had their named holidays, and no national calendar."""
+    content["settings"]["country"] = "none"
+
+
+MIGRATIONS: list[Callable[[dict[str, Any]], None]] = [_without_a_country]
 """The first changes a model's JSON from format 1 to format 2, in place, and so on."""
 
 
@@ -28,6 +34,7 @@ class StoredModel(schema.Stored):
     size_steps: tuple[schema.StoredSizeStep, ...]
     curve: Floats
     notes: tuple[schema.StoredNote, ...]
+    misses: Floats | None = None
 
     @field_validator("engine", mode="before")
     @classmethod

@@ -11,6 +11,7 @@ from mudik.calendar.regressors import Calendar
 from mudik.errors import MudikError
 from mudik.forecaster.engine import Engine, RuleBase, Topic
 from mudik.forecaster.history import usable_values
+from mudik.forecaster.intermittent import widened
 from mudik.forecaster.results import Candidate, Outlier, Prediction
 from mudik.forecaster.specification import Specification
 from mudik.months import format_months
@@ -22,7 +23,10 @@ from mudik.wording import Phrase, note
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """`curve` is the ANFIS's training RMSE by epoch; it is empty if none was trained."""
+    """`curve` is the ANFIS's training RMSE by epoch; it is empty if none was trained.
+
+    For a series that is mostly zero, the intervals reach at least as far as its usual `misses`.
+    """
 
     series: Series
     settings: Settings
@@ -33,6 +37,7 @@ class Fitted:
     size_steps: tuple[SizeStep, ...]
     curve: Floats
     notes: tuple[Note, ...]
+    misses: Floats | None = None
 
     @property
     def y(self) -> Floats:
@@ -92,6 +97,8 @@ class Fitted:
             raise MudikError(
                 "the model's forecast is not finite. Check the series for wild values."
             )
+        if self.misses is not None:
+            raw = widened(raw, self.misses)
         known = self.y[~np.isnan(self.y)]
         if np.ptp(known) == 0:
             flat = np.full_like(raw.low, known[0])
@@ -107,7 +114,7 @@ class Fitted:
         notes = (
             *prediction.notes,
             *_extrapolation_notes(self.y, prediction.mean, series.end + 1),
-            *self.calendar.notes(series.start, series.end + horizon),
+            *self.calendar.notes(series.start, series.end, series.end + horizon),
         )
         return replace(prediction, notes=notes)
 

@@ -9,6 +9,7 @@ from mudik.arimax.diagnostics import partial_autocorrelations
 from mudik.arrays import Floats
 from mudik.calendar.regressors import Calendar, Term, build_calendar
 from mudik.errors import MudikError
+from mudik.forecaster.intermittent import RECENT_MONTHS, is_intermittent
 from mudik.forecaster.specification import Specification
 from mudik.months import format_month, format_months
 from mudik.notes import Note
@@ -103,7 +104,7 @@ def with_calendar(history: History, difference: int, shrunken: bool) -> Dated:
     calendar = build_calendar(series, history.settings, history.encoding)
     x = calendar.matrix(series.start, len(series))
     kept, notes = _independent_terms(calendar.terms, x[~np.isnan(history.y)], difference, shrunken)
-    calendar = replace(calendar, terms=tuple(calendar.terms[index] for index in kept))
+    calendar = calendar.only(np.isin(np.arange(x.shape[1]), kept))
     return Dated(**vars(with_notes(history, *notes)), calendar=calendar, x=x[:, kept])
 
 
@@ -150,7 +151,11 @@ def _gap_notes(series: Series, y: Floats) -> Iterator[Note]:
 def _value_notes(known: Floats) -> Iterator[Note]:
     if np.ptp(known) == 0:
         yield note("constant", value=known[0])
-    elif len(known) < _TRUSTED_MONTHS:
+        return
+    if is_intermittent(known):
+        recent = known[-RECENT_MONTHS:]
+        yield note("intermittent", share=np.mean(recent == 0), mean=f"{recent.mean():.4g}")
+    if len(known) < _TRUSTED_MONTHS:
         yield note("short-history", months=len(known), trusted=_TRUSTED_MONTHS)
 
 

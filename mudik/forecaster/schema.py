@@ -18,6 +18,7 @@ from mudik.anfis.selection import InputStep, SizeStep
 from mudik.arimax.diagnostics import ResidualChecks
 from mudik.arrays import Floats
 from mudik.calendar.dates import Occurrences
+from mudik.calendar.days_off import DaysOff
 from mudik.calendar.regressors import Calendar, Term, TermKind
 from mudik.forecaster.results import Candidate, Outlier, OutlierKind
 from mudik.notes import Note
@@ -82,6 +83,7 @@ class StoredHoliday(Stored):
 class StoredSettings(Stored):
     working = Settings
     method: str
+    country: str
     transform: str | None
     outliers: bool
     anfis: bool
@@ -94,6 +96,9 @@ class StoredSettings(Stored):
     membership: str
     partition: str
     holidays: tuple[StoredHoliday, ...]
+    holiday_dates: tuple[date, ...] = ()
+    days_off: tuple[date, ...] = ()
+    working_days: tuple[date, ...] = ()
     windows: tuple[tuple[int, int], ...]
     regressors: tuple[StoredSeries, ...]
     exclude: tuple[tuple[int, int], ...]
@@ -116,6 +121,17 @@ class StoredOccurrences(Stored):
     estimated: tuple[date, ...]
     first_month: int
     last_month: int
+    minor: bool = False
+
+
+class StoredDaysOff(Stored):
+    working = DaysOff
+    first: int
+    owners: tuple[str, ...]
+    counts: Floats
+    weekends: tuple[tuple[int, tuple[int, ...]], ...]
+    known_from: int
+    assumed_from: int | None
 
 
 class StoredCalendar(Stored):
@@ -123,6 +139,7 @@ class StoredCalendar(Stored):
     terms: tuple[StoredTerm, ...]
     holidays: tuple[StoredOccurrences, ...]
     regressors: tuple[StoredSeries, ...]
+    days_off: StoredDaysOff | None = None
 
 
 class StoredChecks(Stored):

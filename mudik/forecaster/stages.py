@@ -9,6 +9,7 @@ from mudik.errors import MudikError
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.history import Dated, History, check_history
 from mudik.forecaster.interface import Linear, Searched, Sized, WithInputs
+from mudik.forecaster.intermittent import is_intermittent, usual_misses
 from mudik.forecaster.methods import METHODS, method_named
 from mudik.forecaster.specification import Specification
 from mudik.notes import Note
@@ -55,7 +56,10 @@ def select_size(history: WithInputs[Linear]) -> Sized[Linear]:
 
 
 def train_anfis(history: Sized[Linear]) -> Fitted:
-    return method_named(history.settings.method).train(history)
+    model, y = method_named(history.settings.method).train(history), history.y
+    return (
+        replace(model, misses=usual_misses(y, model.one_step(y))) if is_intermittent(y) else model
+    )
 
 
 @dataclass(frozen=True)

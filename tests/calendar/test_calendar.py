@@ -73,7 +73,7 @@ def test_dates_past_the_governments_are_marked_as_estimates():
     eids = occurrences(Holiday(), 2000, 2030)
     assert [day.year for day in eids.estimated] == [2027, 2028, 2029, 2030]
     (note,) = build_calendar(SERIES, Settings(), "dummy").notes(
-        *map(parse_month, ["2026-01", "2027-12"])
+        *map(parse_month, ["2026-01", "2026-12", "2027-12"])
     )
     assert "estimate for 2027-03" in note.en
 

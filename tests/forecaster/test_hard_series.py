@@ -180,3 +180,36 @@ def test_a_forecast_does_not_depend_on_the_units(method):
     small = replace(series, values=series.values * 1e-9)
     expected = fit(series, Settings(method)).predict(12).high * 1e-9
     assert fit(small, Settings(method)).predict(12).high == pytest.approx(expected, rel=1e-4, abs=0)
+
+
+def sales(seed, months):
+    rng = np.random.default_rng(seed)
+    return np.where(rng.random(months) < 0.15, rng.integers(5, 61, months), 0)
+
+
+@pytest.mark.parametrize("months", [36, 96])
+def test_a_mostly_zero_series_is_named_and_its_intervals_hold_its_sales(months):
+    covered = []
+    for seed in range(12):
+        values = sales(seed, months + 120)
+        prediction, notes = forecast(values[:months])
+        assert "zero in" in notes["intermittent"]
+        assert prediction.high[1].min() > 0
+        later = values[months:].reshape(10, 12)
+        covered.append((prediction.low[1] <= later) & (later <= prediction.high[1]))
+    assert 0.92 <= np.mean(covered) <= 0.99
+
+
+@pytest.mark.parametrize("zeros", [slice(0, 57), slice(0, 40), slice(25, 60)])
+def test_a_series_that_has_begun_or_ended_is_not_intermittent(zeros):
+    values = passengers(months=60).values
+    values[zeros] = 0
+    assert "intermittent" not in forecast(values)[1]
+
+
+@pytest.mark.parametrize("factor", [0, 0.001, 0.1, 0.25, 0.4, 10, 1000])
+def test_a_slip_in_the_last_month_puts_no_bound_far_above_the_record(factor):
+    values = passengers(noise=0.05).values
+    prediction, notes = forecast(np.r_[values[:-1], factor * values[-1]])
+    assert prediction.high.max() < 2 * values.max()
+    assert "recent-outlier" in notes

@@ -37,12 +37,18 @@ def scored(shared, suite):
 
 def test_the_default_beats_x13_from_december_with_honest_intervals(shared):
     score = scored(shared, "december")
-    assert score["mase"] <= 0.495
+    assert score["mase"] <= 0.4894
     assert score["mase_eid"] <= 0.52
     assert score["worst"] <= 3.5
     assert 0.76 <= score["cover_80"] <= 0.86
     assert 0.92 <= score["cover_95"] <= 0.98
     assert score["msis_95"] < 4.64
+
+
+def test_each_countrys_calendar_serves_its_series(shared):
+    score = scored(shared, "world")
+    assert score["mase"] <= 0.66
+    assert 0.92 <= score["cover_95"] <= 0.98
 
 
 def test_the_default_beats_x13_from_other_months_and_short_histories(shared):

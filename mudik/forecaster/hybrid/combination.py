@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from mudik.arimax.covariance import PULSE
-from mudik.arimax.seasonal import Regression, one_step_errors
-from mudik.arrays import Floats
+from mudik.arimax.seasonal import UNKNOWN, Regression, one_step_errors
+from mudik.arrays import Floats, Mask
 from mudik.errors import MudikError
 from mudik.forecaster.history import Dated
 from mudik.forecaster.hybrid.scales import Scale, coming_variances, learn_scale
-from mudik.forecaster.hybrid.structures import PILOTS, PRIOR_PRECISION, STRUCTURES, Structure
+from mudik.forecaster.hybrid.structures import PILOTS, PRIOR_PRECISION, Structure, structures_for
 from mudik.forecaster.results import Candidate, Prediction
+from mudik.forecaster.specification import Specification
 from mudik.forecaster.transforms import Transformer
 from mudik.settings import Transform
 
@@ -60,6 +62,12 @@ class Combination:
         """The heaviest member's."""
         return self.scales[self.members[0].scale].transformer
 
+    def without_unused_terms(self) -> tuple[Self, Mask]:
+        """The same model on those of the calendar's terms that it has a coefficient for."""
+        used = np.any([scale.mixing.any(axis=1) for scale in self.scales], axis=0)
+        scales = (replace(s, mixing=s.mixing[used], curve=s.curve[used]) for s in self.scales)
+        return replace(self, scales=tuple(scales)), np.asarray(used)
+
     def regressions(
         self, y: Floats, x: Floats
     ) -> Iterator[tuple[Member, Scale, Regression, Floats]]:
@@ -96,7 +104,11 @@ class Combination:
                 future, member.beta, coming_variances(regression.variances)
             )
             reach = _WIDTHS * sd * member.surprise
-            part = scale.transformer.back(np.vstack([mean, mean - reach, mean + reach]))
+            low, high = mean - reach, mean + reach
+            if scale.doubtful == len(y) - 1:
+                least, most = _either_way(member, scale, y, x)
+                low, high = np.clip(least, low, mean), np.clip(most, mean, high)
+            part = scale.transformer.back(np.vstack([mean, low, high]))
             if scale.transformer.kind == "log":
                 part = np.minimum(part, _HIGHEST_BOUND * np.maximum(part[0], np.nanmax(y)))
             parts.append(part)
@@ -114,13 +126,32 @@ class Combination:
             yield member, self.scales[member.scale], z, variances, columns
 
 
+def _either_way(member: Member, scale: Scale, y: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """Limits for the bounds, whether all of the last month's shock lasts or none of it.
+
+    A variance for the doubt is symmetric: after a fall, it alone would put the upper bound far
+    above where the series would have been without one. A fall may well go on, so it has no limit.
+    """
+    n, (z, variances) = len(y), scale.prepare(y)
+    variances[PULSE:, -1] = variances[PULSE:, -1].sum(), 0
+    coming = coming_variances(variances)
+    variances[PULSE, -1] = UNKNOWN
+    columns = np.hstack([scale.columns(x), member.structure.columns(len(x))])
+    if n - 1 in scale.fading:
+        columns[:, len(scale.sd) - 1] = 0
+    calm = Regression(member.structure.orders, member.params, z, columns[:n], member.sd, variances)
+    mean, sd, _ = calm.forecast(columns[n:], calm.beta, coming)
+    shock, reach = calm.shock_estimates()[PULSE, -1], _WIDTHS * sd * member.surprise
+    least = mean - reach if shock > 0 else np.full_like(reach, -np.inf)
+    return least, mean + max(shock, 0) + reach
+
+
 def combine(history: Dated) -> Combination:
     y = history.y
-    pinned = history.pinned.members if history.pinned else None
     scales: list[Scale] = []
     tried: list[tuple[Member, Candidate, float]] = []
     for kind in _transforms(history):
-        wanted = [s for s in STRUCTURES if pinned is None or _name(kind, s) in pinned]
+        wanted = [s for s in structures_for(y) if _is_allowed(kind, s, history.pinned)]
         if wanted:
             scale, params = learn_scale(
                 history, Transformer.of(kind, y[~np.isnan(y)]), PILOTS[kind]
@@ -156,6 +187,12 @@ def _transforms(history: Dated) -> tuple[Transform, ...]:
 
 def _name(kind: Transform, structure: Structure) -> str:
     return f"{'level' if kind == 'none' else kind} {structure}"
+
+
+def _is_allowed(kind: Transform, structure: Structure, pinned: Specification | None) -> bool:
+    """A pinned member is known by its scale and orders. Whether it drifts follows the values."""
+    own = _name(kind, structure).partition(" + ")[0]
+    return pinned is None or any(name.partition(" + ")[0] == own for name in pinned.members)
 
 
 def _fit_members(

@@ -31,8 +31,9 @@ class Hybrid(Method[HybridModel]):
         return with_calendar(history, 1, shrunken=True)
 
     def search(self, history: Dated) -> Searched[HybridModel]:
+        combination, used = combine(history).without_unused_terms()
+        history = replace(history, calendar=history.calendar.only(used), x=history.x[:, used])
         y, x, series = history.y, history.x, history.series
-        combination = combine(history)
         outliers = list_outliers(combination, series.start, y, x)
         unusual = [each.month - series.start for each in outliers if each.is_clear]
         return Searched(

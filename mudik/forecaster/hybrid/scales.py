@@ -3,29 +3,30 @@
 That is the size of each calendar effect, the outliers, and how noisy each period was.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mudik.arimax.covariance import INNOVATION, PULSE, STEP
 from mudik.arimax.seasonal import UNKNOWN, Regression
-from mudik.arrays import Floats, Ints, Mask
-from mudik.calendar.regressors import Term
+from mudik.arrays import Floats, Mask
 from mudik.forecaster.history import Dated, interpolated
+from mudik.forecaster.hybrid.priors import Prior, calendar_priors
 from mudik.forecaster.hybrid.structures import PRIOR_PRECISION, Structure
+from mudik.forecaster.intermittent import is_intermittent
 from mudik.forecaster.transforms import Transformer
 
-# Prior standard deviations, in units of the innovations' own.
-_TERM_SD = {"days": 5.0, "month": 0.7, "working": 0.3, "weekday": 0.25, "leap": 1.0, "user": 3.0}
 _HOLIDAY_CHANGE_SD = 0.15
 """Of the share by which a holiday's effect changes every two years."""
-_CURVE_MEMORY_DAYS, _CURVE_REACH_DAYS = 10.0, 15.0
+_TRIED_SIZES = np.array([0.4, 1.0, 2.5])
+_NEEDED_EVIDENCE = 1.5
+"""The log Bayes factor that admits a minor holiday, averaged over those multiples of its prior."""
 _FADE = 0.8
 """What is left of a temporary change after a month."""
 _MOST_FADING = 10
 _LAST_MONTH_LASTING = 0.3
 """The share of a shock in the last month that is expected to last."""
+_SLIP_ABOVE, _SLIP_BELOW = 2.0, 0.2
 _NOISE_HALF_LIFE = 9
 _SHOCK_HALF_LIFE, _LARGEST_RECURRING = 3, 200.0
 _RECURRING = 0.3
@@ -40,7 +41,8 @@ class Scale:
     - the holiday effect `x @ curve` before each of the months `eras`, which lets it change;
     - a fading step from each of the months `fading`.
 
-    `sd` holds their priors. Months are counted from the start of the history.
+    `sd` holds their priors. The last month is `doubtful` if it has a shock that may last or not.
+    Months are counted from the start of the history.
     """
 
     transformer: Transformer
@@ -50,6 +52,7 @@ class Scale:
     eras: tuple[int, ...]
     fading: tuple[int, ...]
     sd: Floats
+    doubtful: int | None = None
 
     def columns(self, x: Floats) -> Floats:
         t = np.arange(len(x))[:, None]
@@ -59,7 +62,7 @@ class Scale:
 
     def term_effects(self, x: Floats, beta: Floats) -> Floats:
         """(months, terms): what each calendar term adds on this scale, given a member's β."""
-        terms, t = x.shape[1], np.arange(len(x))[:, None]
+        terms, t = self.mixing.shape[1], np.arange(len(x))[:, None]
         change = (t < np.array(self.eras)) @ beta[terms : terms + len(self.eras)]
         return np.asarray(x * (self.mixing @ beta[:terms] + np.outer(change, self.curve)))
 
@@ -83,37 +86,35 @@ def learn_scale(
 ) -> tuple[Scale, Floats]:
     """The scale, and the ARMA parameters of the pilot model, which has that structure."""
     y, terms, n = history.y, history.calendar.terms, len(history.series)
-    mixing, groups = _mixing(terms)
-    usual = np.array([_TERM_SD[term.kind] for term in terms])
-    for index, term in enumerate(terms):
-        if term.kind == "user":
-            usual[index] /= np.diff(history.x[:, index]).std() or np.ptp(history.x[:, index])
+    prior, optional = _calendar_prior(history)
     own_sd, own_groups = structure.priors()
-    usual, groups = np.r_[usual, own_sd], np.r_[groups, own_groups + groups.max() + 1]
-
-    z = interpolated(transformer.forward(y))
-    x = np.hstack([history.x @ mixing, structure.columns(n)])
+    z, own = interpolated(transformer.forward(y)), structure.columns(n)
     variances, free = _declared_shocks(history)
-    pilot = Regression(structure.orders, structure.prior, z, x, usual, variances)
-    for _ in range(2):
+    params, sd = structure.prior, np.append(prior.sd, own_sd)
+    for last in (False, True):
+        x = np.hstack([history.x @ prior.mixing, own])
+        pilot = Regression(structure.orders, params, z, x, sd, variances)
         pilot.maximise(structure.prior, PRIOR_PRECISION, tolerance=0.1)
-        pilot.learn_priors(groups, 0.55 * usual)
+        groups = np.append(prior.groups, own_groups + prior.groups.max() + 1)
+        pilot.learn_priors(groups, 0.55 * np.append(prior.sd, own_sd))
         noise = _robust_variance(pilot, y)
         pilot.absorb_shocks(free, noise)
+        params, sd, variances = pilot.params, pilot.sd, pilot.variances
+        for shown in () if last else _shown(pilot, history.x, optional):
+            sd, prior = np.insert(sd, len(prior.sd), shown.sd), prior.joined(shown)
 
+    mixing, count = prior.mixing, len(prior.sd)
     holiday = np.array([term.is_holiday for term in terms])
-    curve = mixing @ pilot.beta[: len(terms)] * holiday / np.sqrt(noise)
-    eras = tuple(range(n - 24, max(n - 150, 0), -24)) if holiday.any() else ()
+    curve = mixing @ pilot.beta[:count] * holiday / np.sqrt(noise)
+    eras = tuple(range(n - 24, max(n - 150, 0), -24)) if curve.any() else ()
     variances = pilot.variances.copy()
     variances[INNOVATION] = _volatility(pilot, y)
-    _share_last_shock(variances, free, y)
+    doubtful = _share_last_shock(variances, free, y)
     # A large step may last or fade: half its variance goes to each, and later months decide.
     large = np.flatnonzero((variances[STEP] > 4) & free[STEP])[-_MOST_FADING:]
     variances[STEP, large] /= 2
-    sd = np.r_[
-        pilot.sd[: len(terms)], [_HOLIDAY_CHANGE_SD] * len(eras), np.sqrt(variances[STEP, large])
-    ]
-    scale = Scale(transformer, variances, mixing, curve, eras, tuple(large.tolist()), sd)
+    sd = np.r_[pilot.sd[:count], [_HOLIDAY_CHANGE_SD] * len(eras), np.sqrt(variances[STEP, large])]
+    scale = Scale(transformer, variances, mixing, curve, eras, tuple(large.tolist()), sd, doubtful)
     return scale, pilot.params
 
 
@@ -126,27 +127,25 @@ def coming_variances(variances: Floats) -> Floats:
     return np.asarray(coming)
 
 
-@lru_cache(maxsize=64)
-def _mixing(terms: tuple[Term, ...]) -> tuple[Floats, Ints]:
-    """The Cholesky factor of the terms' prior covariance, and each term's group.
+def _calendar_prior(history: Dated) -> tuple[Prior, tuple[Prior, ...]]:
+    """A user's regressor is measured by how much it changes from month to month."""
+    always, optional = calendar_priors(history.calendar.terms)
+    sd = always.sd.copy()
+    for index, term in enumerate(history.calendar.terms):
+        if term.kind == "user":
+            values = history.x[:, index]
+            sd[always.mixing[index].argmax()] /= np.diff(values).std() or np.ptp(values)
+    return replace(always, sd=sd), optional
 
-    Neighbouring windows of a holiday are expected to have similar daily effects, and distant
-    windows small ones. That is what lets twelve windows be estimated from five Eids.
-    """
-    owners = [(term.kind, term.owner) for term in terms]
-    groups = np.array([list(dict.fromkeys(owners)).index(owner) for owner in owners])
-    covariance = np.eye(len(terms))
-    for group in np.unique(groups):
-        at = np.flatnonzero(groups == group)
-        if terms[at[0]].kind == "weekday":
-            covariance[np.ix_(at, at)] -= 1 / 7  # Seven alike effects that add up to nothing.
-        elif terms[at[0]].kind == "days":
-            first, last = np.array([(terms[k].first, terms[k].last) for k in at]).T
-            centre = (first + last) / 2
-            size = np.sqrt((last - first + 1) / 7 / (1 + (centre / _CURVE_REACH_DAYS) ** 2))
-            alike = np.exp(-np.abs(centre[:, None] - centre) / _CURVE_MEMORY_DAYS)
-            covariance[np.ix_(at, at)] = (alike + 1e-3 * np.eye(len(at))) * np.outer(size, size)
-    return np.linalg.cholesky(covariance).astype(float), groups
+
+def _shown(pilot: Regression, x: Floats, optional: tuple[Prior, ...]) -> list[Prior]:
+    """The effects that the values call for, each with the size that suits them best."""
+    shown = []
+    for prior in optional:
+        logs = pilot.evidence(x @ prior.mixing * prior.sd, _TRIED_SIZES)
+        if np.log(np.exp(logs - logs.max()).mean()) + logs.max() > _NEEDED_EVIDENCE:
+            shown.append(replace(prior, sd=prior.sd * _TRIED_SIZES[logs.argmax()]))
+    return shown
 
 
 def _declared_shocks(history: Dated) -> tuple[Floats, Mask]:
@@ -156,7 +155,8 @@ def _declared_shocks(history: Dated) -> tuple[Floats, Mask]:
     variances[INNOVATION] = 1
     variances[PULSE, missing] = UNKNOWN
     variances[STEP, 1:][np.isin(months[1:], history.settings.breaks)] = UNKNOWN
-    free = (variances == 0) & ~missing & history.settings.outliers
+    wanted = history.settings.outliers and not is_intermittent(history.y)  # A sale is no outlier.
+    free = (variances == 0) & ~missing & wanted
     free[STEP, : missing.argmin() + 2] = False  # It would be a pulse in the first month.
     return variances, free
 
@@ -182,14 +182,18 @@ def _volatility(pilot: Regression, y: Floats) -> Floats:
     return np.asarray(local / np.exp(np.log(local).mean()))
 
 
-def _share_last_shock(variances: Floats, free: Mask, y: Floats) -> None:
+def _share_last_shock(variances: Floats, free: Mask, y: Floats) -> int | None:
     """In the last month a pulse and a step look the same, so expect some of each.
 
-    A value that doubles the record is taken for a slip of the keyboard.
+    A value that doubles the most of the last three years, or is a fifth of their least, is taken
+    for a slip of the keyboard. Returns the month if it has a shock that may last.
     """
     known = np.flatnonzero(~np.isnan(y))
-    last = known[-1]
-    if free[STEP, last]:
-        slip = abs(y[last]) > 2 * np.abs(y[known[:-1]]).max()
-        lasting = 0.0 if slip else _LAST_MONTH_LASTING
-        variances[PULSE:, last] = variances[PULSE:, last].sum() * np.array([1 - lasting, lasting])
+    last, before = int(known[-1]), y[known[:-1]][-36:]
+    if not free[STEP, last]:
+        return None
+    too_high = abs(y[last]) > _SLIP_ABOVE * np.abs(before).max()
+    too_low = 0 <= y[last] < _SLIP_BELOW * before.min()
+    lasting = 0.0 if too_high or too_low else _LAST_MONTH_LASTING
+    variances[PULSE:, last] = variances[PULSE:, last].sum() * np.array([1 - lasting, lasting])
+    return last if variances[STEP, last] else None

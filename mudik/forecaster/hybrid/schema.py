@@ -27,6 +27,7 @@ class StoredScale(Stored):
     eras: tuple[int, ...]
     fading: tuple[int, ...]
     sd: Floats
+    doubtful: int | None = None
 
 
 class StoredOrders(Stored):

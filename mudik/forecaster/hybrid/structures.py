@@ -1,6 +1,6 @@
 """The ARIMAX structures that the hybrid method tries on every scale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from mudik.arrays import Floats, Ints
 PRIOR_PRECISION = 2.5
 """Of each ARMA parameter around its usual value, on the atanh scale."""
 
+_STEADY_MONTHS, _STEADY_SHARE = 48, 0.9
 _SEASON_SD, _DRIFT_SD = 3.0, 0.3
 _ANGLES = np.outer(np.arange(12), np.arange(1, 7)) * np.pi / 6
 _SEASONS = np.column_stack([np.cos(_ANGLES) * [1, 1, 1, 1, 1, 0.7], np.sin(_ANGLES[:, :5])]) / 2
@@ -27,7 +28,8 @@ class Structure:
     drift: bool = False
 
     def __str__(self) -> str:
-        return f"{self.orders}{' + months' * self.months}{' + drift' * self.drift}"
+        extras = {"months": self.months, "drift": self.drift}
+        return " + ".join([str(self.orders), *(name for name, has in extras.items() if has)])
 
     @property
     def months(self) -> bool:
@@ -54,3 +56,14 @@ _REVERTING = Structure(Orders((2, 1, 1), (1, 0, 0)), (0.6, 0.0, 0.2, 0.9))
 STRUCTURES = (_YEAR_ON_YEAR, _SMOOTHING, _REVERTING)
 PILOTS = {"log": _SMOOTHING, "sqrt": _YEAR_ON_YEAR, "none": _SMOOTHING}
 """The two scales differ, so that one pilot's mistakes are not every member's."""
+
+
+def structures_for(y: Floats) -> tuple[Structure, ...]:
+    """Where nearly every recent month is above the year before, the third has drift too.
+
+    Elsewhere that does harm: it takes the recovery from a collapse for a trend.
+    """
+    recent = y[-_STEADY_MONTHS:]
+    if np.mean(recent[12:] > recent[:-12]) < _STEADY_SHARE:
+        return STRUCTURES
+    return tuple(replace(each, drift=True) if each is _REVERTING else each for each in STRUCTURES)

@@ -5,13 +5,14 @@ import pytest
 from simulations import ar2, passengers, threshold
 
 from mudik.arimax.seasonal import Orders
+from mudik.calendar.regressors import build_calendar
 from mudik.forecaster.explain import completed, components, holiday_effects
-from mudik.forecaster.hybrid import combination
+from mudik.forecaster.hybrid import structures
 from mudik.forecaster.hybrid.structures import Structure
 from mudik.forecaster.stages import fit
 from mudik.months import month_of
 from mudik.series import Series
-from mudik.settings import Settings
+from mudik.settings import Holiday, Settings
 
 CLEAN = passengers(months=156)
 HISTORY, FUTURE = CLEAN.until(CLEAN.start + 143), CLEAN.values[144:]
@@ -150,7 +151,42 @@ def test_the_first_forecast_month_is_the_one_step_forecast_with_anfis_in_it():
 
 def test_a_structure_with_no_regressors_of_its_own_can_be_added(monkeypatch):
     airline = Structure(Orders((0, 1, 1), (0, 1, 1)), (0.4, 0.6))
-    monkeypatch.setattr(combination, "STRUCTURES", (airline,))
+    monkeypatch.setattr(structures, "STRUCTURES", (airline,))
     model = fit(HISTORY, Settings())
     assert model.arimax.name.endswith("(0,1,1)(0,1,1)")
     assert error(model) < 0.04
+
+
+def with_effect(term, size, seed=0, **settings):
+    series = passengers(seed)
+    calendar = build_calendar(series, Settings(**settings), "windows")
+    chosen = [term in name for name in calendar.names]
+    x = calendar.matrix(series.start, 144)[:, chosen].sum(axis=1)
+    return replace(series, values=series.values * np.exp(size * x))
+
+
+def test_days_off_are_learnt_where_they_matter():
+    ours, theirs = [], []
+    for seed in range(6):
+        series = with_effect(" off", -0.04, seed)
+        history, actual = series.until(series.end - 12), series.values[-12:]
+        ours.append(error(fit(history, Settings()), actual))
+        theirs.append(error(fit(history, Settings(country="none", holidays=(Holiday(),))), actual))
+    assert np.mean(ours) < 0.75 * np.mean(theirs)
+
+
+def test_a_minor_holiday_enters_only_where_the_values_show_it():
+    def holidays(series):
+        return [each.name for each in fit(series, Settings()).calendar.holidays]
+
+    assert "chinese-new-year" in holidays(with_effect("chinese-new-year days -14", 0.15))
+    assert sum(holidays(passengers(seed)) == ["eid-al-fitr"] for seed in range(10)) >= 9
+
+
+def test_only_a_steadily_growing_series_drifts_in_two_structures():
+    def drifting(values):
+        return {c.name for c in fit(replace(HISTORY, values=values), Settings()).candidates}
+
+    name = "log (2,1,1)(1,0,0) + months + drift"
+    assert name in drifting(HISTORY.values * 1.02 ** np.arange(144))
+    assert name not in drifting(HISTORY.values / 1.003 ** np.arange(144))
