@@ -13,7 +13,8 @@ Sources = Annotated[
     typer.Argument(
         metavar="SOURCE",
         help="Files, folders or globs; - for standard input; bps:69, bps:DOMAIN/VAR or the link "
-        "of a BPS table; or example, a simulated series.",
+        "of a BPS table; a file's web address; a database's address, with --query; or example, a "
+        "simulated series.",
         show_default=False,
     ),
 ]
@@ -35,8 +36,8 @@ class SourceOptions:
         str | None, _option("--until", "YYYY-MM", "Ignore the months after this one.")
     ] = None
     sheet: Annotated[
-        str | None,
-        _option("--sheet", "NAME", "The sheet of a workbook to read, or all to join them."),
+        list[str] | None,
+        _option("--sheet", "NAME", "The sheet of a workbook to read; repeat, or all, to join."),
     ] = None
     decimal: Annotated[
         str | None,
@@ -62,6 +63,16 @@ class SourceOptions:
         str | None,
         _option("--aggregate", "sum|mean|last", "Turn daily or weekly rows into months."),
     ] = None
+    value: Annotated[
+        str | None, _option("--value", "COLUMN", "In a ledger: the column to add up.")
+    ] = None
+    by: Annotated[
+        list[str] | None,
+        _option("--by", "COLUMN", "In a ledger: a column that tells series apart; repeatable."),
+    ] = None
+    query: Annotated[str | None, _option("--query", "SQL", "What to select from a database.")] = (
+        None
+    )
     text_encoding: Annotated[
         str | None,
         _option("--text-encoding", "NAME", "The encoding of a text file, such as cp1252."),
@@ -70,5 +81,5 @@ class SourceOptions:
     def to_options(self) -> "ReadOptions":
         from mudik.sources import ReadOptions
 
-        given: dict[str, Any] = asdict(self) | {"series": tuple(self.series or ())}
+        given: dict[str, Any] = asdict(self) | {"series": self.series or (), "by": self.by or ()}
         return ReadOptions(**given)

@@ -13,6 +13,7 @@ from mudik.series import Series
 _SLIP = np.log(6.0)  # A digit more or less is a factor of ten, give or take a month's change.
 _STEADY = np.log(4.0)
 _ABOUT_A_YEAR = np.array([-12, -11, 11, 12])  # Eid comes a month earlier every third year.
+_LATE_MONTHS = 6
 _PLACEHOLDERS = (999, 8888, 9999, 99999)
 
 
@@ -117,6 +118,21 @@ def _lost_digits(start: int, values: Floats) -> list[Note]:
         "lost_digit",
         f"Far from the neighbouring months, as if a digit were lost or added: {cases}.",
         f"Jauh dari bulan di sekitarnya, seolah ada angka yang hilang atau berlebih: {cases}.",
+    )
+    return [note]
+
+
+def check_end(series: Series, latest: int) -> list[Note]:
+    """`latest` is the last month of any series in the source."""
+    if latest - series.end <= _LATE_MONTHS:
+        return []
+    end, last = format_month(series.end), format_month(latest)
+    note = Note(
+        "stops_early",
+        f"The series stops in {end}, while its source goes on to {last}. It may have been "
+        "discontinued, or continue under another name.",
+        f"Deret berhenti pada {end}, padahal sumbernya berlanjut hingga {last}. Mungkin deret "
+        "dihentikan, atau berlanjut dengan nama lain.",
     )
     return [note]
 

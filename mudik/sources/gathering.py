@@ -50,6 +50,23 @@ def _name_unnamed(parts: Sequence[Observations]) -> dict[str, str]:
     return {stem: name if counts[name] > 1 else stem for stem, name in common.items()}
 
 
+def former_names(gathered: Gathered) -> dict[str, tuple[str, ...]]:
+    """What release 0.1 called each series. A name that it gave to several rows at once goes to
+    the one with the latest value, and none goes to a series if another still has it."""
+    heirs: dict[str, tuple[int, str]] = {}
+    current = set(map(words.fold, gathered))
+    for name, parts in gathered.items():
+        for part in parts:
+            if part.former not in ("", name) and len(part.months):
+                claim = int(part.months.max()), name
+                heirs[part.former] = max(heirs.get(part.former, claim), claim, key=lambda c: c[0])
+    found: dict[str, tuple[str, ...]] = {}
+    for former, (_, name) in sorted(heirs.items(), key=lambda heir: -heir[1][0]):
+        if words.fold(former) not in current:
+            found[name] = (*found.get(name, ()), former)
+    return found
+
+
 def has_series(found: Sequence[Observations], wanted: Sequence[str]) -> bool:
     gathered = gather(found)
     return any(_matches(gathered, name) for name in wanted)
@@ -81,7 +98,7 @@ def _matches(gathered: Mapping[str, list[Observations]], asked: str) -> list[str
     parts = _parts(asked)
 
     def aliases(name: str) -> set[str]:
-        return {alias for part in gathered[name] for alias in part.aliases}
+        return {alias for part in gathered[name] for alias in (*part.aliases, part.former) if alias}
 
     tests: list[Callable[[str], bool]] = [
         lambda name: words.fold(name) == folded,

@@ -1,72 +1,31 @@
 """One series from the observations of all its tables: one value for each month."""
 
-import calendar
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from mudik.arrays import Floats, Ints
+from mudik.arrays import Ints
 from mudik.errors import MudikError
-from mudik.months import FIRST_YEAR, LAST_YEAR, format_month, format_months, parse_month
+from mudik.months import FIRST_YEAR, LAST_YEAR, format_months, parse_month
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.sources import limits, words
 from mudik.sources.checks import check_placeholders, check_values
+from mudik.sources.coverage import check_last_month, check_short_months
+from mudik.sources.editions import prefer_newer
 from mudik.sources.observations import DAYS, Observations
+from mudik.sources.points import Points
 from mudik.sources.read_options import ReadOptions
 
 _PERCENT, _THOUSAND = 20, 300  # A change of unit, give or take a year's own change.
 _IN_INDONESIAN = {"first": "pertama", "last": "terakhir", "sum": "jumlah", "mean": "rata-rata"}
 
 
-@dataclass(frozen=True, eq=False)
-class _Points:
-    """Values sorted by stamp. `index` counts through the values of all the parts."""
-
-    parts: Sequence[Observations]
-    stamps: Ints
-    values: Floats
-    index: Ints
-
-    def describe(self, position: int, fault: bool = False) -> str:
-        index = int(self.index[position])
-        for part in self.parts:
-            if index < len(part.values):
-                break
-            index -= len(part.values)
-        return part.fault(index) if fault else part.place(index)
-
-    def month(self, position: int) -> str:
-        return format_month(self.stamps[position] // DAYS)
-
-    def without_days(self) -> "_Points":
-        stamps = self.stamps - self.stamps % DAYS
-        order = np.lexsort((self.index, stamps))
-        return _Points(self.parts, stamps[order], self.values[order], self.index[order])
-
-    @property
-    def starts(self) -> Ints:
-        """Where each run of equal stamps begins."""
-        return np.flatnonzero(np.diff(self.stamps, prepend=-1))
-
-    def reduce(self, how: str) -> "_Points":
-        """One value for each stamp."""
-        starts = self.starts
-        counts = np.diff(starts, append=len(self.stamps))
-        if how in ("first", "last"):
-            values = self.values[starts if how == "first" else starts + counts - 1]
-        else:
-            with np.errstate(over="ignore"):
-                values = np.add.reduceat(self.values, starts) / (counts if how == "mean" else 1)
-            if not np.isfinite(values).all():
-                raise MudikError(f"{self.describe(0)}: the values are too large to add up.")
-        return _Points(self.parts, self.stamps[starts], values, self.index[starts])
-
-
 def join(name: str, parts: Sequence[Observations], options: ReadOptions) -> Series | None:
     """The series, or None if it has no values up to `options.until`."""
+    parts = prefer_newer(parts)
     points = _points(parts, options)
     if not len(points.values):
         return None
@@ -74,8 +33,14 @@ def join(name: str, parts: Sequence[Observations], options: ReadOptions) -> Seri
         raise MudikError(points.describe(unreadable[0], fault=True))
     notes = [note for part in parts for note in part.notes] + _compare_tables(parts)
     notes += _compare_sizes(parts) + check_placeholders(points.values)
-    if not np.diff(points.stamps // DAYS).all():
+    how = options.aggregate
+    is_monthly = np.diff(points.stamps // DAYS).all()
+    if how and (not is_monthly or any(part.is_ledger for part in parts)):
+        points = _aggregate(name, points, how, options, notes)
+    elif not is_monthly:
         points = _one_per_month(name, points, options, notes)
+    if not len(points.values):
+        return None
     months = points.stamps // DAYS
     _check_span(name, points, months)
     start = int(months[0])
@@ -88,45 +53,100 @@ def join(name: str, parts: Sequence[Observations], options: ReadOptions) -> Seri
     return Series(name, start, values, source, unit, tuple(dict.fromkeys(notes)))
 
 
-def _points(parts: Sequence[Observations], options: ReadOptions) -> _Points:
-    stamps = np.concatenate([(p.months + options.shift) * DAYS + p.days for p in parts])
+def _points(parts: Sequence[Observations], options: ReadOptions) -> Points:
+    stamps = np.concatenate([part.stamps + options.shift * DAYS for part in parts])
     order = np.argsort(stamps, kind="stable")
     if options.until:
         order = order[stamps[order] // DAYS <= parse_month(options.until)]
     values = np.concatenate([part.values for part in parts])
-    return _Points(parts, stamps[order], values[order], order)
+    return Points(parts, stamps[order], values[order], order)
 
 
-def _one_per_month(name: str, points: _Points, options: ReadOptions, notes: list[Note]) -> _Points:
-    if options.aggregate:
-        daily = _settle_duplicates(name, points, options, notes)
-        notes += _aggregation_notes(daily, options.aggregate)
-        months = daily.stamps - daily.stamps % DAYS
-        return _Points(daily.parts, months, daily.values, daily.index).reduce(options.aggregate)
+def _aggregate(
+    name: str, points: Points, how: str, options: ReadOptions, notes: list[Note]
+) -> Points:
+    """Make months of days. In a ledger, only different files can give a day twice."""
+    is_ledger = any(part.is_ledger for part in points.parts)
+    days = points.reduce(how, by_origin=True) if is_ledger else points
+    if len(days.starts) < len(days.stamps):
+        points = _settle_duplicates(name, days, options, notes)
+    notes.append(
+        Note(
+            "aggregated",
+            f"Each month is the {how} of its rows.",
+            f"Setiap bulan adalah nilai {_IN_INDONESIAN[how]} dari baris-barisnya.",
+            warning=False,
+        )
+    )
+    calendar = _calendar(points.parts, options)
+    is_asked_for = options.until and parse_month(options.until) in calendar[-1:] // DAYS
+    ending, is_dropped = check_last_month(calendar, how == "sum" and not is_asked_for)
+    if is_dropped:
+        points = points.take(points.stamps // DAYS < calendar[-1] // DAYS)
+        calendar = calendar[calendar // DAYS < calendar[-1] // DAYS]
+    dates = calendar if is_ledger else np.unique(points.stamps)
+    notes += [*ending, *check_short_months(dates)]
+    monthly = points.without_days().reduce(how) if len(points.stamps) else points
+    if options.is_ledger and how == "sum" and len(monthly.stamps):
+        return _with_zeros(monthly, np.unique(calendar - calendar % DAYS), notes)
+    return monthly
+
+
+def _with_zeros(monthly: Points, months: Ints, notes: list[Note]) -> Points:
+    """After a series' first sale, a month in which the ledger has only other rows is zero."""
+    idle = np.setdiff1d(months[months > monthly.stamps[0]], monthly.stamps)
+    if not len(idle):
+        return monthly
+    span = format_months((idle // DAYS).tolist())
+    en, id_ = f"Months without a row count as 0: {span}.", f"Bulan tanpa baris dihitung 0: {span}."
+    notes.append(Note("no_rows", en, id_))
+    at = np.searchsorted(monthly.stamps, idle)
+    stamps, values = np.insert(monthly.stamps, at, idle), np.insert(monthly.values, at, 0)
+    return Points(
+        monthly.parts, stamps, values, np.insert(monthly.index, at, monthly.index[at - 1])
+    )
+
+
+def _calendar(parts: Sequence[Observations], options: ReadOptions) -> Ints:
+    """The days on which the series' tables have any row, up to `options.until`."""
+    known = [part.calendar for part in parts if part.calendar is not None]
+    dates: Ints = np.unique(np.concatenate([*known, np.zeros(0, np.int64)])) + options.shift * DAYS
+    return dates[dates // DAYS <= parse_month(options.until)] if options.until else dates
+
+
+def _one_per_month(name: str, points: Points, options: ReadOptions, notes: list[Note]) -> Points:
     monthly = points.without_days()
     if len(points.starts) > 2 * len(monthly.starts):
         raise MudikError(
             f"{points.describe(0)}: {name!r} has daily or weekly rows, {len(points.starts):,} "
             f"dates in {len(monthly.starts):,} months. Make months of them with --aggregate "
-            "sum, --aggregate mean or --aggregate last."
+            "sum, --aggregate mean or --aggregate last. If each row is a sale, name the column "
+            "to add up with --value, and those that tell series apart with --by."
         )
-    return _settle_duplicates(name, monthly, options, notes)
+    # A later file corrects an earlier one, whatever day it gives the month.
+    order = np.lexsort((monthly.origins, monthly.stamps))
+    dated = points.take(order)
+    return _settle_duplicates(name, monthly.take(order), options, notes, dated.stamps)
 
 
 def _settle_duplicates(
-    name: str, points: _Points, options: ReadOptions, notes: list[Note]
-) -> _Points:
+    name: str, points: Points, options: ReadOptions, notes: list[Note], dates: Ints | None = None
+) -> Points:
+    """`dates` are the stamps as they were with their days."""
     repeats = np.diff(points.stamps) == 0
     if not repeats.any():
         return points
     conflicts = np.flatnonzero(repeats & (points.values[1:] != points.values[:-1]))
     if len(conflicts) and not options.duplicates:
         one, other = conflicts[0], conflicts[0] + 1
+        remedy = "Correct one, or give --duplicates first, last, sum or mean."
+        origins = points.origins
+        if dates is not None and dates[one] != dates[other] and origins[one] == origins[other]:
+            remedy = "Their days differ: give --aggregate last, mean or sum."
         raise MudikError(
             f"{name!r} has two different values for {points.month(one)}: "
             f"{points.values[one]:.15g} ({points.describe(one)}) and "
-            f"{points.values[other]:.15g} ({points.describe(other)}). Correct one, or give "
-            "--duplicates first, last, sum or mean."
+            f"{points.values[other]:.15g} ({points.describe(other)}). {remedy}"
         )
     how = options.duplicates
     months = format_months(set((points.stamps[1:][repeats] // DAYS).tolist()))
@@ -144,28 +164,7 @@ def _settle_duplicates(
     return points.reduce(how or "first")
 
 
-def _aggregation_notes(daily: _Points, how: str) -> list[Note]:
-    months, counts = np.unique(daily.stamps // DAYS, return_counts=True)
-    lengths = np.array([calendar.monthrange(m // 12, m % 12 + 1)[1] for m in months.tolist()])
-    shares = counts / lengths
-    usual = np.median(shares)
-    short = format_months(months[shares < (1 if usual > 0.95 else 0.75 * usual)].tolist())
-    notes = [
-        Note(
-            "aggregated",
-            f"Each month is the {how} of its rows.",
-            f"Setiap bulan adalah nilai {_IN_INDONESIAN[how]} dari baris-barisnya.",
-            warning=False,
-        )
-    ]
-    if short:
-        en = f"These months have fewer days than the others and may be incomplete: {short}."
-        id_ = f"Bulan berikut memuat lebih sedikit hari dan mungkin belum lengkap: {short}."
-        notes.append(Note("partial_months", en, id_))
-    return notes
-
-
-def _check_span(name: str, points: _Points, months: Ints) -> None:
+def _check_span(name: str, points: Points, months: Ints) -> None:
     first, last = months[0] // 12, months[-1] // 12
     if last - first >= limits.SPAN_YEARS or first < FIRST_YEAR or last > LAST_YEAR:
         middle = months[len(months) // 2]
@@ -199,11 +198,18 @@ def _compare_sizes(parts: Sequence[Observations]) -> list[Note]:
     return []
 
 
+def _subject(part: Observations) -> object:
+    """The sheets of one table reword its title, which matters only if an index's base changes."""
+    if part.edition:
+        return part.edition.table, *re.findall(r"(\d{4})\s*=\s*100", part.title)
+    return words.fold(part.title)
+
+
 def _compare_tables(parts: Sequence[Observations]) -> list[Note]:
     """Tables that share a row's name may still measure different things."""
     if len(parts) == 1:
         return []
-    titles = {words.fold(part.title): part.title for part in parts if part.title}
+    titles = {_subject(part): part.title for part in parts if part.title}
     units = {words.fold(part.unit): part.unit for part in parts if part.unit}
     stems = {frozenset(words.tokens(part.stem)): part.stem for part in parts if not part.name}
     for found in (units, titles, stems):

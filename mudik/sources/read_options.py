@@ -17,11 +17,14 @@ MOST_SHIFT = 24
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Plain values, so that they serve as options, keys of `mudik.toml` and flow parameters."""
+    """Plain values, so that they serve as options, keys of `mudik.toml` and flow parameters.
+
+    `sheet` is a name or several, and is kept as a tuple only if there are several.
+    """
 
     series: tuple[str, ...] = ()
     until: str | None = None
-    sheet: str | None = None
+    sheet: str | list[str] | tuple[str, ...] | None = None
     decimal: Decimal | None = None
     date_order: DateOrder | None = None
     year: int | None = None
@@ -29,20 +32,21 @@ class ReadOptions:
     duplicates: Duplicates | None = None
     aggregate: Aggregate | None = None
     text_encoding: str | None = None
+    value: str | None = None
+    by: tuple[str, ...] = ()
+    query: str | None = None
 
     def __post_init__(self) -> None:
-        names: object = self.series
-        if isinstance(names, str):
-            names = (names,)
-        if not isinstance(names, list | tuple) or not all(
-            isinstance(name, str) and name.strip() for name in names
-        ):
-            raise MudikError(f"--series must be one or more names, not {self.series!r}.")
-        object.__setattr__(self, "series", tuple(names))
+        object.__setattr__(self, "series", _names("--series", self.series))
+        object.__setattr__(self, "by", _names("--by", self.by))
         if self.until is not None:
             parse_month(str(self.until), "--until")
         if self.sheet is not None and not isinstance(self.sheet, str):
-            raise MudikError(f"--sheet must be a sheet's name, as text, not {self.sheet!r}.")
+            sheets = _names("--sheet", self.sheet)
+            object.__setattr__(self, "sheet", sheets if sheets[1:] else next(iter(sheets), None))
+        for option, text in (("--value", self.value), ("--query", self.query)):
+            if text is not None and not (isinstance(text, str) and text.strip()):
+                raise MudikError(f"{option} must be some text, not {text!r}.")
         _check_choice("--decimal", self.decimal, Decimal)
         _check_choice("--date-order", self.date_order, DateOrder)
         _check_choice("--duplicates", self.duplicates, Duplicates)
@@ -52,6 +56,23 @@ class ReadOptions:
         _check_whole("--shift", self.shift, -MOST_SHIFT, MOST_SHIFT)
         if self.text_encoding is not None:
             _check_encoding(self.text_encoding)
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        return _names("--sheet", self.sheet) if self.sheet else ()
+
+    @property
+    def is_ledger(self) -> bool:
+        return bool(self.value or self.by)
+
+
+def _names(option: str, given: object) -> tuple[str, ...]:
+    names = (given,) if isinstance(given, str) else given
+    if not isinstance(names, list | tuple) or not all(
+        isinstance(name, str) and name.strip() for name in names
+    ):
+        raise MudikError(f"{option} must be one or more names, as text, not {given!r}.")
+    return tuple(names)
 
 
 def _check_choice(option: str, value: object, choices: object) -> None:

@@ -11,10 +11,10 @@ def _set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-MONTH = _set("bulan bln month months mon mm")
+MONTH = _set("bulan bln month months mon mm mois ay")
 PERIOD = MONTH | _set("ds periode period yearmonth yyyymm")
-DATE = PERIOD | _set("tanggal tgl date dates datetime timestamp time waktu")
-YEAR = _set("tahun thn th year years yr yyyy")
+DATE = PERIOD | _set("tanggal tgl date dates datetime timestamp time waktu tarikh tarih")
+YEAR = _set("tahun thn th year years yr yyyy année annee yıl yil")  # noqa: RUF001
 DAY = _set("tanggal tgl hari day dd minggu pekan week")
 QUARTER = _set("triwulan tw kuartal quarter qtr q semester caturwulan")
 ROW_NUMBER = _set("no nomor nomer urut")
@@ -41,7 +41,14 @@ _UNITS = _set(
 _SUMMARY = YEAR | QUARTER
 _SUMMARY |= _set(
     "tahunan setahun ann annual annually yearly total subtotal jumlah jml sum rata rerata rataan "
-    "average avg mean kumulatif cumulative ytd min max minimum maksimum maximum median smt"
+    "average avg mean kumulatif cumulative ytd min max minimum maksimum maximum median smt "
+    "toplam moyenne purata"
+)
+
+_SPANS = YEAR | MONTH | _set("hari day days minggu pekan week weeks")
+_ANY_SHEET = YEAR | _set(
+    "sheet lembar tabel table data series seri history historis historical riwayat arsip archive "
+    "lama old baru new current latest terbaru terkini sekarang berjalan sd sampai hingga to"
 )
 
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\u00ad\u200b\u200e\u200f\ufeff"))
@@ -58,9 +65,16 @@ _FOOTNOTE = re.compile(
 )
 _A_YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 _YEAR_PHRASE = re.compile(
-    r"(?:\b(?:tahun|thn|th|ta|year|fy)\W*)?[(\[]?(?<!\d)(?:19|20)\d\d(?!\d|\s*=)[)\]]?\**\)?",
+    r"(?:\b(?:tahun|thn|th|ta|year|fy)\W*)?[(\[]?(?<!\d)(?:19|20)\d\d(?!\d|\s*=)"
+    r"(?: ?\(\w\)| ?[rp]\b)?[)\]]?\**\)?",
     re.IGNORECASE,
 )
+_FISCAL_YEAR = re.compile(
+    r"(?:(?:fy|ta|tahun \w+|fiscal year)\W*)?((?:19|20)\d\d) ?[-–/] ?((?:19|20)?\d\d)"
+    r"(?: ?\(?[a-z*]\)?)?",
+    re.IGNORECASE,
+)
+_DURATION = re.compile(r"[<>≤≥]? ?\d{1,3}(?: ?- ?\d{1,3})? ?[^\W\d_]")
 
 
 def tidy(text: str) -> str:
@@ -87,7 +101,16 @@ def mentions(text: str, words: frozenset[str]) -> bool:
 
 
 def means(text: str, words: frozenset[str]) -> bool:
-    """Whether `text` says this and no more: `nama_bulan` is a month, `Orang per bulan` is not."""
+    """Whether `text` says this and no more: `nama_bulan` is a month, but neither `Orang per
+    bulan` nor `3 Bulan` is."""
+    return has_only(text, words) and not _DURATION.match(text)
+
+
+def is_duration(text: str) -> bool:
+    return bool(_DURATION.match(text)) and has_only(text, _SPANS)
+
+
+def has_only(text: str, words: frozenset[str]) -> bool:
     found = tokens(text)
     return bool(found & words) and found <= words | _FILLER
 
@@ -95,6 +118,13 @@ def means(text: str, words: frozenset[str]) -> bool:
 def is_summary(text: str) -> bool:
     """Whether `text` heads a total, an average, or a period longer than a month."""
     return mentions(text, _SUMMARY)
+
+
+def is_plain_sheet_name(name: str) -> bool:
+    """Whether a name says nothing of what the sheet measures: `Th 2010-2024`, `I.12A`, `Arsip`."""
+    return all(word in _ANY_SHEET or re.fullmatch(".|[ivx]+", word) for word in tokens(name)) and (
+        bool(re.search(r"\d", name)) or mentions(name, _ANY_SHEET)
+    )
 
 
 def is_footnote(text: str) -> bool:
@@ -117,6 +147,12 @@ def years_in(text: str) -> set[int]:
     """The years that a title names, apart from an index's base year or the day of a download."""
     found = map(int, _A_YEAR.findall(_NOT_THE_YEAR.sub(" ", text)))
     return {year for year in found if FIRST_YEAR <= year <= LAST_YEAR}
+
+
+def fiscal_year(text: str) -> int:
+    """The first year of `2020-21` or `FY 2020/2021`; otherwise 0."""
+    match = _FISCAL_YEAR.fullmatch(text)
+    return int(match[1]) if match and str(int(match[1]) + 1).endswith(match[2]) else 0
 
 
 def without_years(text: str) -> str:

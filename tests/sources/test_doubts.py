@@ -207,6 +207,7 @@ def test_a_file_named_example_wins_over_the_bundled_series(read, monkeypatch):
         *[("series", [1]), ("until", "2020"), ("sheet", 1), ("decimal", ",")],
         *[("date_order", "iso"), ("year", 20019), ("shift", True), ("duplicates", "drop")],
         *[("aggregate", "max"), ("text_encoding", "rot13")],
+        *[("sheet", ["a", 1]), ("value", " "), ("by", [None]), ("query", 1)],
     ],
 )
 def test_a_bad_option_is_refused_by_name(field, value):

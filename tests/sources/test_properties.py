@@ -3,12 +3,15 @@
 import calendar
 import json
 import random
+from collections import Counter
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
+from itertools import product
 
+import pandas as pd
 import pytest
 from bps_server import MONTHS, THIS_YEAR, data_reply, simulated_tables
-from table_files import as_csv, as_html, as_ods, as_parquet, as_xls, as_xlsx
+from table_files import Indented, as_csv, as_html, as_ods, as_parquet, as_xls, as_xlsx
 
 from mudik.errors import MudikError
 
@@ -161,6 +164,110 @@ def test_generated_tables_round_trip_through_text(read, layout):
 def test_generated_tables_round_trip_through_workbooks(read, layout, write):
     sample = Sample(f"{layout.__name__} {write.__name__}")
     assert read(write(written(sample, layout))) == sample.expected()
+
+
+def grown(chance, depth):
+    """The paths of a tree in the order of a table. Siblings differ, and cousins share labels."""
+    levels = [["Rupiah", "Valas", "Emas"], ["Umum", "Desa", "Asing"], ["Giro", "3 Bulan", "Rp500"]]
+    labels = [chance.sample(level, chance.randint(2, 3)) for level in levels[:depth]]
+    paths = [path for n in range(1, depth + 1) for path in product(*labels[:n])]
+    return sorted(paths, key=lambda path: [labels[n].index(x) for n, x in enumerate(path)])
+
+
+def drawn(paths, style):
+    """Each path's cells. Its depth shows in the `style`, or only in the order."""
+    turns = Counter()
+    for path in paths:
+        turns[path[:-1]] += 1
+        depth, turn = len(path) - 1, turns[path[:-1]]
+        marker = [f"{'I' * turn}.", f"{turn}.", f"{'abc'[turn - 1]})"][depth]
+        yield {
+            "indents": [Indented(path[-1], depth)],
+            "numbers": [f"{marker} {path[-1]}" if depth else path[-1]],
+            "columns": [path[-1] if n == depth else "" for n in range(3)],
+            "order": [path[-1]],
+        }[style]
+
+
+def tree_values(chance, paths, months):
+    """Parents are sums, or have values of their own, or have none."""
+    kind, values = chance.choice(["sums", "own", "none"]), {}
+    for path in reversed(paths):
+        children = [values[other] for other in values if other[:-1] == path]
+        if children and kind == "none":
+            values[path] = {}
+        elif children and kind == "sums":
+            values[path] = {month: sum(child[month] for child in children) for month in months}
+        else:
+            values[path] = {month: chance.randint(1000, 90000) for month in months}
+    return values
+
+
+def tree_rows(paths, values, months, style):
+    labels = list(drawn(paths, style))
+    rows = [["", "Uraian", *[""] * (len(labels[0]) - 1), *months]]
+    for number, (path, cells) in enumerate(zip(paths, labels, strict=True), 1):
+        rows.append([number, *cells, *(values[path].get(month, "") for month in months)])
+    return rows
+
+
+def by_path(found):
+    """Labels in a column for each depth are named from the top down if that is enough."""
+    return {frozenset(name.split(" / ")): values for name, values in found.items()}
+
+
+STYLES = ["indents", "numbers", "columns", "order"]
+TREE_MONTHS = [f"{year}-{month:02d}" for year in (2021, 2022, 2023) for month in range(1, 13)]
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_generated_trees_are_named_by_their_paths(read, style):
+    for seed in range(30):
+        chance = random.Random(seed)
+        paths, months = grown(chance, chance.randint(2, 3)), TREE_MONTHS[: chance.randint(3, 20)]
+        values = tree_values(chance, paths, months)
+        found = read(as_csv(tree_rows(paths, values, months, style)))
+        assert by_path(found) == {frozenset(p): v for p, v in values.items() if v}, seed
+
+
+def test_generated_tables_are_joined_from_their_sheets(read):
+    for seed in range(12):
+        chance = random.Random(seed)
+        paths = grown(chance, chance.randint(2, 3))
+        values = tree_values(chance, paths, TREE_MONTHS)
+        cut, overlap, page = chance.randint(14, 30), chance.randint(0, 4), chance.randint(3, 5)
+        stale = {path: dict(own) for path, own in values.items()}
+        for own in filter(None, stale.values()):
+            own |= {month: own[month] + 9 for month in TREE_MONTHS[cut:]}
+        history = tree_rows(paths, stale, TREE_MONTHS[: cut + overlap], chance.choice(STYLES))
+        header, *rows = tree_rows(paths, values, TREE_MONTHS[cut:], chance.choice(STYLES))
+        sheets = {"Th 2021-2022": history, "2.1_1": [header, *rows[:page]]}
+        sheets["2.1_2"] = [header, *rows[page:]]
+        expected = {frozenset(path): own for path, own in values.items() if own}
+        assert by_path(read(as_xlsx(**sheets))) == expected, seed
+
+
+def test_generated_ledgers_add_up_as_pandas_does(read):
+    for seed in range(25):
+        chance = random.Random(seed)
+        days = [date(2023, 11, 1) + timedelta(n) for n in range(chance.choice([61, 92]))]
+        sales = pd.DataFrame(
+            (
+                f"N{n // 2}",
+                day,
+                chance.choice(NAMES[:3]),
+                chance.randint(1, 2),
+                chance.randint(1, 3),
+            )
+            for n, day in enumerate(days + chance.choices(days, k=150))
+        ).set_axis(["nota", "tanggal", "barang", "toko", "qty"], axis=1)
+        sales = sales.sample(frac=1, random_state=seed).sample(frac=1, random_state=seed, axis=1)
+        by = chance.choice([[], ["barang"], ["toko"], ["toko", "barang"]])
+        names = [" / ".join(map(str, row)) or "qty" for row in sales[by].to_numpy()]
+        totals = sales.qty.groupby([names, [f"{day:%Y-%m}" for day in sales.tanggal]]).sum()
+        written = sales.assign(tanggal=[f"{day:%d/%m/%Y}" for day in sales.tanggal])
+        found = read(written.to_csv(index=False).encode(), value="qty", by=by, date_order="dmy")
+        assert found == {name: totals[name].to_dict() for name in set(names)}, seed
 
 
 def damaged(content, chance):

@@ -6,10 +6,14 @@ import json
 import pytest
 
 
+def answers_in(folder):
+    with (folder / "expected.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
 def test_every_real_file_gives_its_expected_series(read, shared):
     folder = shared / "bps" / "files"
-    with (folder / "expected.csv").open(encoding="utf-8") as file:
-        answers = list(csv.DictReader(file))
+    answers = answers_in(folder)
     assert len(answers) >= 17
     for answer in answers:
         (found,) = read([folder / answer["file"]], series=answer["series"]).values()
@@ -66,3 +70,32 @@ def test_recorded_replies_give_every_monthly_value(read, shared, name, row, key,
 )
 def test_recorded_replies_without_months_are_refused_with_the_cause(read, shared, name, cause):
     assert cause in read.refusal([shared / "bps" / "replies" / f"{name}.json"])
+
+
+@pytest.mark.slow
+def test_every_workbook_and_ledger_gives_its_expected_series(read, shared):
+    answers = answers_in(shared / "sheets")
+    assert len(answers) >= 27
+    for answer in answers:
+        flags = answer["options"].split()
+        options = {flag[2:]: value for flag, value in zip(flags[::2], flags[1::2], strict=True)}
+        found = []
+        for name, values in read([shared / "sheets" / answer["file"]], **options).items():
+            start = answer["first_month"] if answer["may_start_earlier"] else ""
+            months = [month for month in values if month >= start]
+            if months and all(part in name for part in answer["name_has"].split("|")):
+                found.append((months[0], months[-1], len(months), sum(map(values.get, months))))
+        total = pytest.approx(float(answer["sum"]), abs=1e-3, rel=1e-6)
+        assert (answer["first_month"], answer["last_month"], int(answer["count"]), total) in found
+
+
+def test_the_deposits_of_six_sheets_add_up_along_their_paths(read, shared):
+    found = read([shared / "sheets" / "real" / "TABEL1_17.xls"])
+    assert not [name for name in found if name.endswith(")")]
+    for bank in ("Bank Persero", "Bank Pemerintah Daerah", "Bank Swasta Nasional"):
+        for currency in ("Rupiah", "Valuta Asing", "Rupiah Valuta Asing"):
+            total = found[f"{bank} / {currency}"]
+            kinds = [found[f"{k} / {bank} / {currency}"] for k in ("Giro", "Tabungan", "Deposito")]
+            assert (min(total), max(total), len(total)) == ("1990-01", "2026-04", 436)
+            sums = {month: sum(kind[month] for kind in kinds) for month in kinds[2]}
+            assert sums == pytest.approx({month: total[month] for month in sums}, rel=0.01, abs=2)

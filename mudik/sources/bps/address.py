@@ -64,6 +64,11 @@ def check_domain(domain: str) -> str:
     return domain
 
 
+def is_link(source: str) -> bool:
+    """Whether this is a page on BPS's sites. A file there is read like any other on the web."""
+    return bool(_LINK.fullmatch(source)) and not re.match(r"(?i)http[^?]*\.(csv|xlsx?)\b", source)
+
+
 def parse_address(source: str) -> Address | None:
     """The table that `source` names, or None if it is meant as a file. A link is never repeated
     in an error, since it may hold a key."""
@@ -75,10 +80,10 @@ def parse_address(source: str) -> Address | None:
             "a BPS source is bps:VAR or bps:DOMAIN/VAR, such as bps:69 or bps:3500/218. "
             "`mudik bps WORDS` finds a table's number."
         )
-    if link := _LINK.fullmatch(source):
+    if is_link(source) and (link := _LINK.fullmatch(source)):
         return _from_link((link[1] or "").lower(), unquote(link[2] or ""))
-    if re.match(r"(?i)(https?|ftp)://", source):
-        raise MudikError("only links to tables on bps.go.id are sources. Download the file first.")
+    if re.match(r"(?i)[a-z][\w+]+://", source):
+        raise MudikError("the address is not that of a table on bps.go.id.")
     return None
 
 

@@ -16,7 +16,7 @@ from mudik.errors import MudikError
 from mudik.months import FIRST_YEAR, LAST_YEAR, format_month, month_of
 from mudik.notes import Note
 from mudik.sources import limits, words
-from mudik.sources.grid import MONTH_NAMES
+from mudik.sources.grid import MONTH_NAMES, read_date
 from mudik.sources.observations import Observations, join_name
 
 Entry = tuple[str, str]
@@ -75,16 +75,17 @@ def parse_reply(body: Mapping[str, Any], origin: str, fetched: str = "") -> list
         ((table, title),) = _entries(body["var"][:1])
         unit = label_text(body["var"][0].get("unit") or "")
         rows, blocks, years = (_entries(body[name]) for name in ("vervar", "turvar", "tahun"))
-        months = _months(_entries(body["turtahun"]), f"{origin} ({title})")
+        calendars = _calendars(rows, _entries(body["turtahun"]), f"{origin} ({title})")
         limits.check_cells(len(rows) * len(blocks) * len(years) * 12, origin)
         content = _Content(dict(body["datacontent"] or {}), origin)
         found = []
         for year_id, year in years:
             lines = []
-            for row, block in product(rows, blocks):
-                start = f"{row[0]}{table}{block[0]}{year_id}"
+            for (row, cells), block in product(calendars.items(), blocks):
+                middle = f"{table}{block[0]}{year_id}"
                 values = [
-                    content.take(f"{start}{m}") if m in months else None for m in range(1, 13)
+                    content.take(middle.join(cells[m])) if m in cells else None
+                    for m in range(1, 13)
                 ]
                 lines.append(Line(row, block if block[0] != "0" else ("0", ""), tuple(values)))
             found.append(
@@ -133,20 +134,31 @@ def _entries(items: Sequence[Mapping[str, Any]]) -> list[Entry]:
     return list({str(item["val"]): label_text(item["label"]) for item in items}.items())
 
 
-def _months(periods: Sequence[Entry], table: str) -> set[int]:
-    """The periods that are months: ids 1 to 12, under their own names. 13 is the year."""
+def _calendars(
+    rows: Sequence[Entry], periods: Sequence[Entry], table: str
+) -> dict[Entry, dict[int, tuple[str, str]]]:
+    """For each row that is a series, the ids of the row and the period that hold each month.
+
+    Months are the periods 1 to 12, under their own names; 13 is the year. In a table with one
+    period they may be the rows, and then only the blocks tell series apart.
+    """
     months = {
         MONTH_NAMES[name]
         for period, label in periods
         for name in words.tokens(label)
         if str(MONTH_NAMES.get(name)) == period
     }
-    if not months:
-        labels = words.listed((label for _, label in periods), 4)
-        raise MudikError(
-            f"{table} is not a monthly table: its periods ({labels}) are not BPS's months 1 to 12."
-        )
-    return months
+    if months:
+        return {row: {month: (row[0], str(month)) for month in months} for row in rows}
+    dated = [(date, row) for row, label in rows if (date := read_date(label).get("dmy"))]
+    by_month = {date.month: (row, periods[0][0]) for date, row in dated if len(periods) == 1}
+    if len(dated) == len(by_month) > len(rows) / 2:
+        return {("0", ""): by_month}
+    labels = words.listed((label for _, label in periods), 4)
+    raise MudikError(
+        f"{table} is not a monthly table: its periods ({labels}) are not BPS's months 1 to 12, "
+        "nor are its rows months."
+    )
 
 
 def _follow(years: Sequence[Sequence[Entry]]) -> list[dict[Entry, str]]:

@@ -116,7 +116,10 @@ def _rows(data: bytes, separator: str, origin: str) -> Iterator[list[str]]:
     # Only a strict reader objects to a quote that swallows the rest of the file, but it also
     # objects to a harmless space after a closing quote.
     strict = data.count(b'"') % 2 == 1 or not re.search(rb'" +[,;\t|\r\n]', data)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    # Spaces before a label indent it, unless the file pads its numbers and quotes with them too.
+    padding = re.escape(separator.encode()) + rb' +(?:"|-?[\d.]+[,;\t|\r\n])'
+    is_padded = separator == " " or bool(re.search(padding + rb'|\n +"', data))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=is_padded, strict=strict)
     line = 0
     try:
         for row in reader:

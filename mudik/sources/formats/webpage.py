@@ -129,7 +129,8 @@ def _flatten(table: _Table, origin: str) -> list[list[str]]:
             if cell.height > 1:
                 spanned = range(len(row), len(row) + cell.width)
                 taken_until.update(dict.fromkeys(spanned, index + cell.height))
-            row += ["".join(cell.text)] + [""] * (cell.width - 1)
+            # Only spaces that do not break are shown, and indent a label.
+            row += ["".join(cell.text).lstrip(" \t\r\n")] + [""] * (cell.width - 1)
         rows.append(row)
         area += len(row)
         limits.check_cells(area, origin)

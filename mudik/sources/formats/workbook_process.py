@@ -3,15 +3,19 @@
 calamine allocates a sheet's whole rectangle, and aborts the process on some damaged files.
 So it runs in a process of its own, under a limit on memory. The arguments are the most cells
 in a sheet and the most bytes of memory. A line is a row of the latest sheet, or an object with
-the key `sheet` (a new one starts), `corner` (it is too large) or `error`.
+the key `sheet` (a new one starts), `corner` (it is too large) or `error`. An indented text starts
+with spaces.
 """
 
 import io
 import json
+import runpy
 import sys
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+_SPACES_PER_INDENT = 3
 _ENCODER = json.JSONEncoder(default=str)
 
 
@@ -27,26 +31,32 @@ def _limit_memory(most_bytes: int) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
 
 
-def _send_rows(sheet: Any) -> None:
+def _send_rows(sheet: Any, indents: dict[int, dict[int, int]]) -> None:
     # iter_rows starts at the first row, but at the first column that is in use.
     margin = [""] * sheet.start[1]
-    for row in sheet.iter_rows():
+    for number, row in enumerate(sheet.iter_rows()):
         if row.count("") == len(row):
             sys.stdout.write("[]\n")
             continue
         while row[-1] == "":
             row.pop()
-        cells = [str(cell) if isinstance(cell, bool) else cell for cell in row]
-        _send(margin + cells)
+        cells = margin + [str(cell) if isinstance(cell, bool) else cell for cell in row]
+        for column, steps in indents.get(number, {}).items():
+            if column < len(cells) and isinstance(cells[column], str):
+                cells[column] = " " * _SPACES_PER_INDENT * min(steps, 15) + cells[column]
+        _send(cells)
 
 
 def main(most_cells: int, most_bytes: int) -> None:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    read_indents = runpy.run_path(str(Path(__file__).with_name("indents.py")))["read_indents"]
     _limit_memory(most_bytes)
     try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
-        for entry in workbook.sheets_metadata:
+        data = sys.stdin.buffer.read()
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        indents = dict(enumerate(read_indents(data)))
+        for number, entry in enumerate(workbook.sheets_metadata):
             if entry.typ != SheetTypeEnum.WorkSheet:
                 continue
             _send({"sheet": entry.name, "hidden": entry.visible != SheetVisibleEnum.Visible})
@@ -55,7 +65,7 @@ def main(most_cells: int, most_bytes: int) -> None:
             if sheet.height * sheet.width > most_cells:
                 _send({"corner": sheet.end})
             elif sheet.start is not None:
-                _send_rows(sheet)
+                _send_rows(sheet, indents.get(number, {}))
             del sheet
     except CalamineError as error:
         _send({"error": f"{type(error).__name__}: {error}"})

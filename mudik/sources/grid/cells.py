@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress, repeat
 from typing import TypeAlias, cast
@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from mudik.arrays import Floats
 from mudik.months import FIRST_YEAR, LAST_YEAR
+from mudik.sources.grid.languages import translate_months
 from mudik.sources.grid.written_dates import FOOTNOTE, read_date
-from mudik.sources.words import tidy
+from mudik.sources.words import fiscal_year, tidy
 
 Cell: TypeAlias = str | float
 """Text, or a number that the file stores as a number and that therefore has one meaning."""
@@ -23,7 +24,7 @@ BLANK, MISSING, NUMBER, TEXT, DATE = range(5)
 
 _MISSING = re.compile(
     r"[-–—−_.…?]+|n\.?/?a\.?|nan|nat|null|none|<na>|\\n|x|n\.d\.?|missing|kosong|t\.a\.?"
-    r"|(data )?(tidak|belum) (ada|tersedia)( data)?|rp\.? ?-"
+    r"|(data )?(tidak|belum) (ada|tersedia)( data)?|rp\.? ?-|(?-i:na[vp])|n/d|:"
     r"|#(n/a|div/0!|value!|ref!|num!|name\?|null!|#{2,})",
     re.IGNORECASE,
 )
@@ -32,7 +33,11 @@ _DRESSED = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?P<power>e[-+]?[0-9]{1,3})?"
     r"(?:,-|(?P<after>-))? ?(?P<unit>%|persen|orang|jiwa|ton|kg|mm|unit)?"
 )
-_YEAR = re.compile(r"(?:tahun|thn|th|ta|year|fy|x)\W*((?:19|20)[0-9]{2})\W*", re.IGNORECASE)
+_YEAR = re.compile(
+    r"(?:(?:tahun|thn|th|ta|year|fy|x)\W*|(?=.*[a-z]))((?:19|20)[0-9]{2})"
+    r"(?:\W|angka|sangat|sementara|revisi|revised|provisional|preliminary)*",
+    re.IGNORECASE,
+)
 _SIGNS = str.maketrans("−–’", "--'")
 
 
@@ -84,7 +89,7 @@ def classify(text: str) -> tuple[int, float, float]:
 @dataclass(frozen=True, eq=False)
 class Lexicon:
     """The cells of a sheet by code. `whole` is NaN unless a cell is plainly a whole number,
-    and `year` is 0 unless it is a year and nothing more."""
+    and `year` is 0 unless it is a year and nothing more. Of a fiscal year, it is the first."""
 
     cells: Sequence[Cell]
     kind: NDArray[np.uint8]
@@ -96,6 +101,11 @@ class Lexicon:
     def text(self, code: int) -> str:
         cell = self.cells[code]
         return tidy(cell) if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+    def indent(self, code: int) -> int:
+        """The spaces before a text, among them those that stand for a workbook's indent."""
+        cell = self.cells[code]
+        return len(cell) - len(cell.lstrip()) if isinstance(cell, str) else 0
 
     def extended(self, cells: Sequence[Cell]) -> "Lexicon":
         """With more cells, whose codes follow the present ones."""
@@ -130,12 +140,39 @@ def make_lexicon(cells: Sequence[Cell]) -> Lexicon:
     point[is_text], comma[is_text] = _read_plain(texts, ".", ","), _read_plain(texts, ",", ".")
 
     year = np.zeros(len(cells), np.int16)
+    worded = {}
     for code in np.flatnonzero(is_text & np.isnan(point) & np.isnan(comma)).tolist():
         kind[code], point[code], comma[code] = classify(text := tidy(str(cells[code])))
-        if kind[code] == TEXT and (worded := _YEAR.fullmatch(text)):
-            year[code] = int(worded[1])
+        if kind[code] >= TEXT:
+            worded[code] = text
+        if kind[code] == TEXT and (match := _YEAR.fullmatch(text)):
+            year[code] = int(match[1])
+    if translated := _in_other_languages(worded, kind):
+        cells = [translated.get(code, cell) for code, cell in enumerate(cells)]
+        kind[list(translated)] = DATE
+    for code, first_year in _fiscal_years(worded | translated, kind).items():
+        kind[code], year[code] = TEXT, first_year
     whole = np.fmin(point, comma)
     whole[(point > comma) | (point < comma) | (whole != np.floor(whole))] = np.nan
     is_year = (whole >= FIRST_YEAR) & (whole <= LAST_YEAR)
     year[is_year] = whole[is_year]
     return Lexicon(cells, kind, point, comma, whole, year)
+
+
+def _in_other_languages(texts: Mapping[int, str], kind: NDArray[np.uint8]) -> dict[int, str]:
+    """A sheet whose dates are in figures is spared the time that loading the languages takes."""
+    dates = (text for code, text in texts.items() if kind[code] == DATE)
+    return (
+        {}
+        if sum(text[:2].isdigit() and not text[3:4].isalpha() for text in dates) > 12
+        else translate_months(texts)
+    )
+
+
+def _fiscal_years(texts: Mapping[int, str], kind: NDArray[np.uint8]) -> dict[int, int]:
+    """The cells such as `2020-21`, in a sheet whose months lack a year. There, `2010-11` is one
+    too, and not November."""
+    found = {code: year for code, text in texts.items() if (year := fiscal_year(text))}
+    others = (read_date(texts[code]) for code in texts.keys() - found.keys() if kind[code] == DATE)
+    has_year = [any(date.year for date in readings.values()) for readings in others if found]
+    return found if 2 * sum(has_year) < len(has_year) else {}

@@ -53,8 +53,10 @@ _CLOCK = re.compile(r"[ t,]+\d\d?([:.]\d\d)(:[\d.]+|\.\d\d)? ?([ap]m)? ?(z|utc|g
 _ZONE = re.compile(r"(?<=:\d\d) ?[+-]\d\d(:?\d\d)?$|(?<=\d)\.\d+[+-]\d\d:?\d\d$")
 FOOTNOTE = re.compile(
     r"(\s*(\*\)?|[¹²³⁴⁵⁶⁷⁸⁹ʳᵉᵖ⁾]\)?|\([a-z]\)|\b[a-z]\)|(?<=\d)[rep]\))"
-    r"|(?<=[\d.,]{3}\d)[rp]|(?<=[\w.,]{3}) \(?\d\)|(?<=[a-zA-Z])\(?\d\))+$"
+    r"|(?<=[\d.,]{3}\d) ?(?:[rpeRPE]|\([RPE\d]\))|(?<=\d) [rpe]"
+    r"|(?<=[\w.,]{3}) \(?\d\)|(?<=[a-zA-Z])\(?\d\))+$"
 )
+_MARKED_MONTH = re.compile(rf"\b({'|'.join(MONTH_NAMES)})[rp]\b|(?<=[\W_m]\d\d)[rp]$")
 _COUNTED = re.compile(r"(?:m(?=\d\d)|(?:bulan|bln|month)[ _.]*(?:ke\W*)?)(0?[1-9]|1[0-2])")
 _PARTS = re.compile(r"[a-z]+|[0-9]+")
 _SHAPE = re.compile(r"[a-z0-9 ,./'’_()\[\]–-]+")
@@ -97,7 +99,7 @@ def _parts(text: str) -> list[str]:
     clock = _CLOCK.search(text)
     if clock and clock.end() == len(text):
         text = text[: clock.start()]
-    text = _IDLE_WORDS.sub(" ", unspaced(text))
+    text = _IDLE_WORDS.sub(" ", _MARKED_MONTH.sub(r"\1", unspaced(text)))
     return _PARTS.findall(text) if _SHAPE.fullmatch(text) else []
 
 

@@ -265,7 +265,12 @@ def _panel(grid: Grid, group: list[Candidate], options: ReadOptions) -> Panel:
         if not len(differing) and np.count_nonzero(other) > np.count_nonzero(dates):
             chosen, dates = axis, np.where(other > 0, other, dates)
         elif len(differing) and axis.distinct > 1:
-            notes.append(disagreement(grid, differing[0], chosen.column, axis.column))
+            ours, theirs = (12 * d[chosen.rows, 0] + d[chosen.rows, 1] for d in (dates, other))
+            slips = chosen.rows[follows_neighbours(ours, theirs)]
+            dates[slips] = other[slips]
+            row = slips[0] if len(slips) else differing[0]
+            cells = [(row, chosen.column), (row, axis.column)]
+            notes.append(disagreement(grid, *(cells[::-1] if len(slips) else cells)))
     others = frozenset(axis.column for axis in group)
     notes += _doubts(grid, chosen, options)
     return Panel(grid, chosen.column, chosen.heading, dates, others, tuple(notes))
@@ -292,8 +297,21 @@ def _dates(grid: Grid, axis: Candidate, options: ReadOptions) -> Ints:
     return dates
 
 
-def disagreement(grid: Grid, row: int, used: int, other: int) -> Note:
-    one, two = (f"{grid.cell(row, c)} ({words.quoted(grid.text(row, c))})" for c in (used, other))
+def follows_neighbours(months: Ints, others: Ints) -> Mask:
+    """Where one of `months` breaks a run of consecutive months, and that of `others` mends it."""
+    found = np.zeros(len(months), bool)
+    if len(months) < 4:
+        return found
+    for step in (1, -1):
+        before = np.r_[months[2] - 3 * step, months[:-1]]
+        after = np.r_[months[1:], months[-3] + 3 * step]
+        found |= (others == before + step) & (others == after - step)
+    found &= months != others
+    return found
+
+
+def disagreement(grid: Grid, used: tuple[int, int], other: tuple[int, int]) -> Note:
+    one, two = (f"{grid.cell(*cell)} ({words.quoted(grid.text(*cell))})" for cell in (used, other))
     return Note(
         "dates_disagree",
         f"In {grid.origin}, cells {one} and {two} disagree about the date; the first was used.",

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mudik.arrays import Floats, Ints
 from mudik.errors import MudikError
@@ -35,12 +36,16 @@ def find_roles(table: Table) -> Roles:
     filled = (kinds != BLANK).sum(axis=0)
     years = (grid.lexicon.year[grid.codes[table.rows]] > 0).sum(axis=0)
     values_follow = bool(numbers[table.panel.axis + 1 :].any())
-    for column, heading in enumerate(table.headings):
+    captions = _take_captions(table, kinds) if grid.turned else set()
+    margin = grid.width if grid.turned else _margin(table, numbers, filled)
+    for column, heading in enumerate(table.headings[:margin]):
         texts = filled[column] - numbers[column] - missing[column]
         is_above = grid.turned and column < table.panel.axis and values_follow
         if column in table.panel.others or (grid.turned and words.is_footnote(heading)):
             continue
-        if not filled[column]:
+        if is_above and not filled[column] and _has_year_before(table, column):
+            roles.years.append(column)
+        elif not filled[column] or column in captions:
             roles.empty.append(column)
         elif _holds_years(table, column, years[column] / filled[column], is_above):
             roles.years.append(column)
@@ -58,6 +63,46 @@ def find_roles(table: Table) -> Roles:
     if not grid.turned:
         _leave_out_side_columns(table, roles, filled)
     return roles
+
+
+def _has_year_before(table: Table, column: int) -> bool:
+    """A merged year may start on the year's own figure, just before the first month."""
+    grid, row = table.grid, table.rows[0] - 1
+    return bool(row >= 0 and grid.lexicon.year[grid.codes[row, column]] and row not in table.header)
+
+
+def _take_captions(table: Table, kinds: NDArray[np.uint8]) -> set[int]:
+    """With the months across, the captions of blocks may stand under a month rather than beside
+    the labels. They become the headings of their lines."""
+    columns, after = np.arange(table.grid.width), table.panel.axis
+    valued = np.flatnonzero((kinds == NUMBER).any(axis=0) & (columns > after))
+    is_lone = ((kinds != BLANK).sum(axis=0) == 1) & (kinds == TEXT).any(axis=0)
+    is_lone &= (columns > after) & (columns < valued.max(initial=0)) & (len(kinds) > 2)
+    lone = [column for column in np.flatnonzero(is_lone).tolist() if not table.headings[column]]
+    if not lone or lone[-1] < valued[0]:
+        return set()
+    for column in lone:
+        table.headings[column] = table.grid.text(table.rows[kinds[:, column].argmax()], column)
+    return set(lone)
+
+
+def _margin(table: Table, numbers: Ints, filled: Ints) -> int:
+    """Where the notes beside a table start: past a blank column, with words, and mostly blank."""
+    grid = table.grid
+    last_full = max(np.flatnonzero(2 * filled >= len(table.rows)), default=grid.width)
+    for column in range(last_full + 1, grid.width):
+        is_apart = grid.columns[column] - grid.columns[column - 1] > 1
+        if is_apart and filled[column] > 2 * numbers[column] and numbers[:column].any():
+            cell = grid.cell(table.rows[0], column).rstrip("0123456789")
+            note = Note(
+                "side_notes",
+                f"In {grid.origin}, the notes beside the table, from column {cell}, were not read.",
+                f"Di {grid.origin}, catatan di samping tabel, mulai kolom {cell}, tidak dibaca.",
+                warning=bool(numbers[column:].any()),
+            )
+            table.notes.append(note)
+            return column
+    return grid.width
 
 
 def _leave_out_side_columns(table: Table, roles: Roles, filled: Ints) -> None:

@@ -1,15 +1,16 @@
 """The names of a table's value columns, from the header rows above them."""
 
-from collections import Counter
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from mudik.arrays import Mask
 from mudik.sources import words
 from mudik.sources.grid import MISSING, NUMBER, TEXT
 from mudik.sources.layout.columns import Roles
-from mudik.sources.layout.row_groups import Table, counts_up
+from mudik.sources.layout.row_groups import Table, counts_up, runs_on
 from mudik.sources.observations import join_name
 
 
@@ -20,34 +21,57 @@ class Heading:
     day: int = 0
 
 
-def name_columns(table: Table, roles: Roles, years: Mapping[int, int]) -> dict[int, Heading]:
-    """Name each value column by its own headings, adding those further out only as needed
-    to tell columns apart. `years` are the columns' years, which are no part of a name."""
-    grid, columns = table.grid, roles.values
-    levels = _levels(table, columns, table.header, bool(years))
-    if grid.turned:
-        levels = _with_labels_behind(table, columns, levels, bool(years))
+Levels = dict[int, list[str]]
+"""For each row of headings, its text over each value column."""
+
+
+def name_columns(
+    table: Table, roles: Roles, years: Mapping[int, int]
+) -> tuple[dict[int, Heading], list[int]]:
+    """Each value column's heading, and the rows that the names come from. `years` are the
+    columns' years, which are no part of a name."""
+    columns = roles.values
+    levels = find_levels(table, columns, table.header, bool(years))
+    if table.grid.turned and not any(_is_indented(table, row, columns) for row in levels):
+        levels = with_labels_behind(table, columns, levels, bool(years))
+    names, units, rows = compose_names(table, columns, levels, years)
+    # A label that heads all the others is left out of their names, but is its own row's name.
+    names = [name or join_name(*(levels[row][i] for row in rows)) for i, name in enumerate(names)]
+    headings = {
+        column: Heading("" if day and name.isdigit() else name, unit or words.unit_in(name), day)
+        for column, name, unit, day in zip(
+            columns, names, units, _days(table, columns), strict=True
+        )
+    }
+    return headings, rows
+
+
+def compose_names(
+    table: Table, columns: Sequence[int], levels: Levels, years: Mapping[int, int]
+) -> tuple[list[str], list[str], list[int]]:
+    """Name each column by its own headings, adding those further out only as needed to tell
+    columns apart. Also gives the units, and the rows that were used."""
     units = [""] * len(columns)
     for row in list(levels)[1:]:
-        if _is_headed(table, row, words.UNIT) or all(
-            words.is_unit(text) for text in levels[row] if text
-        ):
+        if _holds_units(table, row, levels[row]):
             units = [text.strip("()[]-") for text in levels.pop(row)]
-
     inner = _inner_rows(table, columns, list(levels))
-    names = _compose([levels[row] for row in inner], len(columns), fill_last=bool(years))
     year_of = [years.get(column, 0) for column in columns]
-    if _repeats(names, year_of):
-        outer = _compose(list(levels.values()), len(columns), fill_last=bool(years))
-        names = min(names, outer, key=lambda option: _repeats(option, year_of))
-    if _repeats(names, year_of):
-        grouped = _under_groups(table, roles, names, year_of)
-        names = min(names, grouped, key=lambda option: _repeats(option, year_of))
-    days = _days(table, columns)
-    return {
-        column: Heading("" if day and name.isdigit() else name, unit or words.unit_in(name), day)
-        for column, name, unit, day in zip(columns, names, units, days, strict=True)
-    }
+    options = [
+        (_compose([levels[row] for row in rows], len(columns), fill_last=bool(years)), rows)
+        for rows in dict.fromkeys([tuple(inner), tuple(levels)])
+    ]
+    names, rows = min(options, key=lambda option: count_repeats(option[0], year_of))
+    return names, units, list(rows)
+
+
+def _holds_units(table: Table, row: int, texts: Sequence[str]) -> bool:
+    return _is_headed(table, row, words.UNIT) or all(words.is_unit(t) for t in texts if t)
+
+
+def _is_indented(table: Table, row: int, columns: Sequence[int]) -> bool:
+    codes = table.grid.codes[row, columns]
+    return len(set(map(table.grid.lexicon.indent, codes[codes > 0].tolist()))) > 1
 
 
 def _days(table: Table, columns: Sequence[int]) -> list[int]:
@@ -67,11 +91,11 @@ def _is_headed(table: Table, row: int, meanings: frozenset[str]) -> bool:
     return any(words.means(grid.text(row, column), meanings) for column in filled[-1:])
 
 
-def _with_labels_behind(
-    table: Table, columns: Sequence[int], levels: dict[int, list[str]], strip_years: bool
-) -> dict[int, list[str]]:
+def with_labels_behind(
+    table: Table, columns: Sequence[int], levels: Levels, strip_years: bool, formerly: bool = False
+) -> Levels:
     """With the months across, labels may also follow them. They count if none come before, or
-    if they tell apart rows of one name, which a translation does not."""
+    if they tell apart rows of one name. A translation does so only here and there."""
     grid = table.grid
     behind = [
         row
@@ -79,21 +103,38 @@ def _with_labels_behind(
         if (grid.kinds[row, columns] >= TEXT).mean() > 0.5
         and not _is_headed(table, row, words.REMARK)
     ]
-    for row, texts in _levels(table, columns, behind, strip_years).items():
+    for row, texts in find_levels(table, columns, behind, strip_years, formerly).items():
         names = _compose(list(levels.values()), len(columns), fill_last=strip_years)
-        if not any(grid.kinds[before, columns].max() >= TEXT for before in levels):
+        pairs = len(set(zip(names, texts, strict=True)))
+        is_translation = pairs < 1.2 * min(len(set(names)), len(set(texts))) and not formerly
+        if not any(_is_worded(table, r, columns, formerly).any() for r in levels):
             levels = {row: texts}
-        elif len(set(zip(names, texts, strict=True))) > len(set(names)):
+        elif pairs > len(set(names)) and not is_translation:
             levels = levels | {row: texts}
     return levels
 
 
-def _levels(
-    table: Table, columns: Sequence[int], rows: Sequence[int], strip_years: bool
-) -> dict[int, list[str]]:
-    """The texts over the columns in each row that has any. Numbers serve only if nothing else."""
+def _is_worded(table: Table, row: int, columns: Sequence[int], formerly: bool) -> Mask:
+    """Which cells have words, as `Rp50.000` has although it is a number."""
     grid = table.grid
-    levels: dict[int, list[str]] = {}
+    is_worded: Mask = grid.kinds[row, columns] >= TEXT
+    for index in () if formerly else np.flatnonzero(grid.kinds[row, columns] == NUMBER).tolist():
+        is_worded[index] = bool(re.search(r"^\D{2}|%", grid.text(row, columns[index])))
+    return is_worded
+
+
+def find_levels(
+    table: Table,
+    columns: Sequence[int],
+    rows: Sequence[int],
+    strip_years: bool,
+    formerly: bool = False,
+) -> Levels:
+    """The texts over the columns in each row that has any. Numbers serve only if nothing else
+    does but units. `formerly`, labels such as `3 Bulan` and `Rp50.000` were overlooked."""
+    grid = table.grid
+    says = words.has_only if formerly else words.means
+    levels: Levels = {}
     for row in rows:
         kinds = grid.kinds[row, columns]
         texts = [grid.text(row, column) for column in columns]
@@ -103,15 +144,19 @@ def _levels(
                 "" if y else words.without_years(t) for t, y in zip(texts, only_year, strict=True)
             ]
         is_numbering = counts_up(grid, grid.codes[row]) and len(rows) > 1
-        is_idle = all(not text or words.means(text, words.YEAR | words.MONTH) for text in texts)
+        is_idle = all(not text or says(text, words.YEAR | words.MONTH) for text in texts)
         is_counter = grid.turned and _is_headed(table, row, words.ROW_NUMBER)
         if not (is_numbering or is_idle or is_counter or (kinds.max() == MISSING and levels)):
             levels[row] = texts
     worded = {
         row: texts
         for row, texts in levels.items()
-        if (grid.kinds[row, columns] >= TEXT).sum() >= (grid.kinds[row, columns] == NUMBER).sum()
+        if 2 * _is_worded(table, row, columns, formerly).sum()
+        >= (grid.kinds[row, columns] >= NUMBER).sum()
     }
+    if grid.turned and not formerly and all(_holds_units(table, *item) for item in worded.items()):
+        named = [r for r in levels if r not in worded and not runs_on(grid, grid.codes[r, columns])]
+        worded = {row: levels[row] for row in sorted([*named[-1:], *worded])}
     covered = all(any(texts[i] for texts in worded.values()) for i in range(len(columns)))
     if worded and grid.turned and not covered:
         # `Total` is often merged from the column of row numbers across the labels.
@@ -160,16 +205,5 @@ def _compose(levels: Sequence[list[str]], count: int, fill_last: bool) -> list[s
     return [join_name(*(part[depth] for depth in kept)) for part in parts]
 
 
-def _repeats(names: Sequence[str], years: Sequence[int]) -> int:
+def count_repeats(names: Sequence[str], years: Sequence[int]) -> int:
     return len(names) - len(set(zip(names, years, strict=True)))
-
-
-def _under_groups(table: Table, roles: Roles, names: list[str], years: list[int]) -> list[str]:
-    """Add to each repeated name the nearest heading before it that has no values itself."""
-    groups = [column for column in roles.empty if table.headings[column]]
-    counts = Counter(zip(names, years, strict=True))
-    nearest = np.searchsorted(groups, roles.values).tolist()
-    return [
-        join_name(name, table.headings[groups[at - 1]]) if at and counts[name, year] > 1 else name
-        for name, year, at in zip(names, years, nearest, strict=True)
-    ]

@@ -1,17 +1,18 @@
 """Which label columns tell a table's series apart, and which are mere remarks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mudik.arrays import Ints
 from mudik.notes import Note
 from mudik.sources import words
-from mudik.sources.grid import NUMBER
+from mudik.sources.grid import MISSING, NUMBER
 from mudik.sources.layout.columns import Roles
+from mudik.sources.layout.periods import fill_down
 from mudik.sources.layout.row_groups import Table
-from mudik.sources.layout.years import fill_down, spread
+from mudik.sources.layout.years import spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,26 @@ def read_label(table: Table, column: int) -> Label:
     return Label(column, heading, fill_down(marks) if blanks else marks, texts, blanks)
 
 
+def without_patchy_codes(table: Table, labels: Sequence[Label]) -> list[Label]:
+    """The labels less those, such as a code beside a name, that say what another says and are
+    blank in some rows. Such a blank is no merged cell."""
+    kept = list(labels)
+    for label in labels:
+        is_written = table.grid.kinds[table.rows, label.column] > MISSING
+        if table.grid.turned or is_written.all() or 2 * is_written.sum() < len(is_written):
+            continue
+        own = replace(label, ids=label.ids[is_written])
+        nothing = np.zeros_like(own.ids)
+        for other in (other for other in kept if other is not label and not other.is_remark):
+            theirs = replace(other, ids=other.ids[is_written])
+            count = count_distinct([theirs], nothing)
+            is_whole = table.grid.kinds[table.rows[~is_written], other.column].all()
+            if is_whole and 1 < count == count_distinct([own, theirs], nothing) <= len(nothing) / 2:
+                kept.remove(label)
+                break
+    return kept
+
+
 def combine(labels: Sequence[Label], start: Ints) -> Ints:
     """One number for each distinct combination of `start` and the labels."""
     key = start
@@ -56,7 +77,7 @@ def combine(labels: Sequence[Label], start: Ints) -> Ints:
     return key
 
 
-def _distinct(labels: Sequence[Label], start: Ints) -> int:
+def count_distinct(labels: Sequence[Label], start: Ints) -> int:
     return int(np.count_nonzero(np.diff(np.sort(combine(labels, start))))) + 1
 
 
@@ -76,10 +97,11 @@ def choose_keys(table: Table, roles: Roles, labels: Sequence[Label], stamps: Int
 
     for label in sorted(keys, key=dispensable_first):
         rest = [key for key in keys if key is not label]
-        if label.is_identity and label.count < len(stamps):
-            needed = not rest or _distinct(keys, nothing) > _distinct(rest, nothing)
+        is_aside = 2 * label.blanks > len(stamps) and label.column > max(roles.values)
+        if label.is_identity and label.count < len(stamps) and not is_aside:
+            needed = not rest or count_distinct(keys, nothing) > count_distinct(rest, nothing)
         else:
-            clashes = _distinct(keys, stamps) - _distinct(rest, stamps)
+            clashes = count_distinct(keys, stamps) - count_distinct(rest, stamps)
             minority = len(stamps) - np.bincount(label.ids).max()
             needed = clashes >= max(len(stamps) / 4 if label.is_remark else minority / 2, 1)
             needed &= label.count < len(stamps) or len(np.unique(stamps)) == 1
@@ -95,13 +117,13 @@ def choose_keys(table: Table, roles: Roles, labels: Sequence[Label], stamps: Int
 
 def _numeric_key(table: Table, roles: Roles, keys: list[Label], stamps: Ints) -> list[Label]:
     """A column of whole numbers, such as a shop's, that alone explains why dates repeat."""
-    if _distinct(keys, stamps) > 0.6 * len(stamps):
+    if count_distinct(keys, stamps) > 0.6 * len(stamps):
         return []
     for column in roles.values[:-1][:10]:
         whole = table.grid.lexicon.whole[table.grid.codes[table.rows, column]]
         if np.isfinite(whole).all() and 3 * len(np.unique(whole)) <= len(whole):
             label = read_label(table, column)
-            if _distinct([*keys, label], stamps) == len(stamps):
+            if count_distinct([*keys, label], stamps) == len(stamps):
                 roles.values.remove(column)
                 return [label]
     return []

@@ -4,40 +4,44 @@ Once the months run downwards, every layout is the same: a value has the month o
 the year of its row or column, and a name made of its row's labels and its column's headings.
 """
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mudik.arrays import Ints
+from mudik.months import format_month, parse_month
 from mudik.notes import Note
 from mudik.sources import words
 from mudik.sources.errors import NoTable
 from mudik.sources.grid import NUMBER, TEXT, Grid, resembles_date
-from mudik.sources.layout.axis import find_panels
-from mudik.sources.layout.columns import Roles, find_roles, unread_numbers
+from mudik.sources.layout import former, ledgers
+from mudik.sources.layout.axis import Panel, find_panels
+from mudik.sources.layout.columns import Roles, find_roles
 from mudik.sources.layout.headings import Heading, name_columns
-from mudik.sources.layout.labels import Label, choose_keys, combine, constant_names, read_label
+from mudik.sources.layout.labels import Label, read_label
 from mudik.sources.layout.numbers import NumberReader, Numbers
-from mudik.sources.layout.row_groups import Table, find_tables
+from mudik.sources.layout.outlines import make_branches, make_lines
+from mudik.sources.layout.periods import with_fiscal_years, without_months_aside
+from mudik.sources.layout.row_groups import Table, find_tables, no_months
+from mudik.sources.layout.rows import Rows, index_rows
 from mudik.sources.layout.years import (
     RowYears,
-    carry_over,
     column_years,
     context_year,
     drop_hidden_year,
     row_years,
-    warn_of_split_years,
+    second_years,
 )
-from mudik.sources.observations import DAYS, Observations, join_name, tell_apart
+from mudik.sources.observations import Observations, join_name, tell_apart, tell_formerly_apart
+from mudik.sources.outline import Branch
 from mudik.sources.read_options import ReadOptions
 
 
 def read_grid(grid: Grid, options: ReadOptions, names: Sequence[str]) -> list[Observations]:
     """`names` are those of the sheet and the file, which may hold the year."""
     panels = find_panels(grid, options) if grid.height else []
-    tables = [table for panel in panels for table in find_tables(panel)]
+    tables = [table for panel in panels for table in find_tables(_prepared(panel))]
     captions = [[words.without_years(text) for text in table.captions] for table in tables]
     shared = set.intersection(*map(set, captions)) if captions else set()
     captioned = []
@@ -50,10 +54,15 @@ def read_grid(grid: Grid, options: ReadOptions, names: Sequence[str]) -> list[Ob
         captioned.append(
             (next((text for text in titles if text and text not in shared), ""), found)
         )
-    every = tell_apart(captioned)
+    formerly = zip(captioned, tell_formerly_apart(captioned), strict=True)
+    every = tell_apart([(caption, found) for (caption, _), found in formerly])
     if not any(len(part.values) for part in every):
         raise _no_table(grid, has_months=bool(panels))
     return every
+
+
+def _prepared(panel: Panel) -> Panel:
+    return with_fiscal_years(without_months_aside(panel))
 
 
 def _no_table(grid: Grid, has_months: bool) -> NoTable:
@@ -85,9 +94,10 @@ def _read_table(
     table: Table, options: ReadOptions, outer_titles: Sequence[str], names: Sequence[str]
 ) -> list[Observations]:
     roles = find_roles(table)
+    reader = NumberReader(table, [*roles.values], options.decimal)
+    by = ledgers.take_columns(table, roles, options) if options.is_ledger else None
     if not roles.values:
         return []
-    reader = NumberReader(table, [*roles.values], options.decimal)
     drop_hidden_year(table, roles)
     known = row_years(table, roles)
     by_column = {} if known else _grid_years(table, roles)
@@ -96,58 +106,73 @@ def _read_table(
         titles = [*_titles(table, labels), *outer_titles]
         year = 0 if by_column else options.year or context_year(table, titles, names)
         known = RowYears(np.full(len(table.rows), year), np.full(len(table.rows), bool(by_column)))
-    rows = _index_rows(table, roles, labels, known, year_given=bool(options.year))
+    rows = index_rows(table, roles, labels, by, known, options)
+    _check_undated(table, rows, options)
 
     numbers = {column: reader.read(column) for column in roles.values}
     if by_column:
-        warn_of_split_years(table, rows.groups[0])
+        later = second_years(table, roles.values, rows.groups[0])
+        rows = replace(rows, months=rows.months + 12 * later)
     elif any(rows.labels) and len(numbers) > 1 and not table.grid.turned:
         _drop_attributes(table, roles, numbers, rows.groups)
-    headings = name_columns(table, roles, by_column)
-    is_one_year = len(set(by_column.values())) == 1 and all(h.name for h in headings.values())
-    is_daily = any(heading.day for heading in headings.values())
-    if (is_one_year or not by_column) and not (options.duplicates or is_daily):
-        headings = _number_repeats(table, headings, numbers)
-    is_only = len({heading.name for heading in headings.values()}) == 1
+    columns = _describe_columns(table, roles, numbers, by_column, rows, options)
+    is_only = len({(column.heading.name, column.former) for column in columns}) == 1
     return [
-        _named(
-            _observe(numbers[column], rows, group, by_column.get(column, 0), heading),
-            label,
-            table.grid.turned,
-            is_only,
-        )
-        for group, label in zip(rows.groups, rows.labels, strict=True)
-        for column, heading in headings.items()
+        _named(_observe(column, rows, group), label, former_label, table.grid.turned, is_only)
+        for group, label, former_label in zip(rows.groups, rows.labels, rows.former, strict=True)
+        for column in columns
     ]
 
 
+def _check_undated(table: Table, rows: Rows, options: ReadOptions) -> None:
+    """Many values without a month are refused, unless they come after `--until`."""
+    if table.undated is None:
+        return
+    last = int(rows.months[-1]) + options.shift
+    if table.undated < table.rows[-1] or rows.months[-1] < max(rows.months.max(), 12):
+        raise no_months(table.panel, table.undated)
+    if not options.until or parse_month(options.until) > last:
+        raise no_months(table.panel, table.undated, f"stop with --until {format_month(last)}")
+
+
 @dataclass(frozen=True, eq=False)
-class _Rows:
-    """A table's rows in `groups` under their `labels`. The months are of year 0 in a grid."""
-
-    months: Ints
-    days: Ints
-    groups: list[Ints]
-    labels: list[str]
-    title: str
+class _Column:
+    numbers: Numbers
+    year: int
+    heading: Heading
+    former: str
+    branch: Branch
 
 
-def _index_rows(
-    table: Table, roles: Roles, labels: Sequence[Label], known: RowYears, year_given: bool
-) -> _Rows:
-    days = table.dates[:, 2]
-    if roles.days and not days.any():
-        whole = table.grid.lexicon.whole[table.grid.codes[table.rows, roles.days[0]]]
-        days = np.nan_to_num(whole).astype(np.int64)
-    keys = choose_keys(table, roles, labels, (known.years * 12 + table.dates[:, 1]) * DAYS + days)
-    _warn_of_unread_numbers(table, [label for label in labels if label not in keys])
-    groups = _groups(keys, len(table.rows))
-    months = carry_over(table, known, groups, year_given) * 12 + table.dates[:, 1] - 1
-    constants, title = constant_names(table, roles, labels)
-    if table.grid.turned or not keys:
-        keys = sorted([*keys, *constants], key=lambda key: key.column)
-    names = [join_name(*(key.texts[key.ids[group[0]]] for key in keys)) for group in groups]
-    return _Rows(months, days, groups, names, title or next(iter(table.captions), ""))
+def _describe_columns(
+    table: Table,
+    roles: Roles,
+    numbers: Mapping[int, Numbers],
+    years: Mapping[int, int],
+    rows: Rows,
+    options: ReadOptions,
+) -> list[_Column]:
+    headings, levels = name_columns(table, roles, years)
+    values = {column: numbers[column].values for column in headings}
+    names = {column: heading.name for column, heading in headings.items()}
+    is_one_year = len(set(years.values())) == 1 and all(names.values())
+    is_daily = any(heading.day for heading in headings.values())
+    may_number = (is_one_year or not years) and not (options.duplicates or is_daily)
+    formerly = names if is_daily else former.former_headings(table, roles, years)
+    if may_number and len(names) > 1:
+        names = _name_unheaded(table, names)
+        formerly = former.numbered(_name_unheaded(table, formerly), values)
+    lines = make_lines(table, roles, names, levels, values)
+    branches = make_branches(table, lines, years, rows.months, may_number)
+    return [
+        _Column(numbers[c], years.get(c, 0), replace(h, name=names[c]), formerly[c], branches[c])
+        for c, h in headings.items()
+    ]
+
+
+def _name_unheaded(table: Table, names: Mapping[int, str]) -> dict[int, str]:
+    line = "row" if table.grid.turned else "column"
+    return {c: name or f"({line} {table.grid.columns[c] + 1})" for c, name in names.items()}
 
 
 def _titles(table: Table, labels: Sequence[Label]) -> list[str]:
@@ -170,32 +195,6 @@ def _grid_years(table: Table, roles: Roles) -> dict[int, int]:
             )
             table.notes.append(note)
     return years
-
-
-def _groups(keys: Sequence[Label], count: int) -> list[Ints]:
-    """The rows of each series, in the order in which the series first appear."""
-    key = combine(keys, np.zeros(count, np.int64))
-    order = np.argsort(key, kind="stable")
-    return sorted(np.split(order, np.flatnonzero(np.diff(key[order])) + 1), key=lambda g: g[0])
-
-
-def _warn_of_unread_numbers(table: Table, unused: Sequence[Label]) -> None:
-    grid = table.grid
-    for label in unused:
-        is_numbering = words.means(label.heading, words.ROW_NUMBER)
-        if (
-            not (label.is_remark or is_numbering)
-            and (row := unread_numbers(table, label.column)) is not None
-        ):
-            cell, text = grid.cell(row, label.column), words.quoted(grid.text(row, label.column))
-            note = Note(
-                "not_numbers",
-                f"In {grid.origin}, {text} in cell {cell} and others like it are not plain "
-                "numbers, so they were not read as a series.",
-                f"Di {grid.origin}, {text} pada sel {cell} dan yang serupa bukan angka biasa, "
-                "jadi tidak dibaca sebagai deret.",
-            )
-            table.notes.append(note)
 
 
 def _drop_attributes(
@@ -223,46 +222,13 @@ def _drop_attributes(
         table.notes.append(note)
 
 
-def _number_repeats(
-    table: Table, headings: dict[int, Heading], numbers: Mapping[int, Numbers]
-) -> dict[int, Heading]:
-    """Name the columns that have no heading, or share one while their values differ."""
-    if len(headings) == 1:
-        return headings
-    first: dict[str, Numbers] = {}
-    differing = set()
-    for column, heading in headings.items():
-        values = first.setdefault(heading.name, numbers[column]).values
-        if ((values < numbers[column].values) | (values > numbers[column].values)).any():
-            differing.add(heading.name)
-    seen: Counter[str] = Counter()
-    renamed = {}
-    for column, heading in headings.items():
-        seen[heading.name] += 1
-        if not heading.name:
-            line = "row" if table.grid.turned else "column"
-            heading = replace(heading, name=f"({line} {table.grid.columns[column] + 1})")
-        elif heading.name in differing:
-            heading = replace(heading, name=f"{heading.name} ({seen[heading.name]})")
-        renamed[column] = heading
-    if repeated := words.listed(sorted(differing - {""})):
-        note = Note(
-            "same_name",
-            f"In {table.grid.origin}, {repeated} heads several series, so they were numbered.",
-            f"Di {table.grid.origin}, {repeated} menjadi judul beberapa deret, jadi diberi nomor.",
-        )
-        table.notes.append(note)
-    return renamed
-
-
-def _observe(
-    numbers: Numbers, rows: _Rows, group: Ints, year: int, heading: Heading
-) -> Observations:
+def _observe(column: _Column, rows: Rows, group: Ints) -> Observations:
+    numbers, heading = column.numbers, column.heading
     table = numbers.table
     filled = group[~np.isnan(numbers.values[group])]
     return Observations(
         heading.name,
-        rows.months[filled] + 12 * year,
+        rows.months[filled] + 12 * column.year,
         np.maximum(rows.days[filled], heading.day),
         numbers.values[filled],
         table.grid.origin,
@@ -271,14 +237,24 @@ def _observe(
         title=words.without_years(rows.title),
         unit=heading.unit or words.unit_in(rows.title),
         notes=(*table.panel.notes, *table.notes, *numbers.notes),
+        former=column.former,
+        branch=column.branch,
+        calendar=None if column.year else rows.calendar,
+        is_ledger=rows.is_ledger,
     )
 
 
-def _named(part: Observations, label: str, turned: bool, is_only: bool) -> Observations:
+def _named(
+    part: Observations, label: str, former_label: str, turned: bool, is_only: bool
+) -> Observations:
     """A name is `row / column` as the file has them. A long table's only value column, or one
     that is just headed `y`, adds nothing to it."""
     if turned:
-        return replace(part, name=join_name(part.name, label))
+        name, formerly = join_name(part.name, label), join_name(part.former, former_label)
+        return replace(part, name=name, former=formerly)
     if is_only and (label or part.name.casefold() == "y"):
-        return replace(part, name=label, aliases=(join_name(label, part.name),))
-    return replace(part, name=join_name(label, part.name))
+        aliases = (join_name(label, part.name),)
+        return replace(part, name=label, former=former_label, aliases=aliases, branch=None)
+    name, formerly = join_name(label, part.name), join_name(former_label, part.former)
+    branch = part.branch and replace(part.branch, prefix=label)
+    return replace(part, name=name, former=formerly, branch=branch)

@@ -13,6 +13,7 @@ from mudik.notes import Note
 from mudik.sources import words
 from mudik.sources.grid import BLANK, DATE, MONTH_NAMES, NUMBER, TEXT, Grid, resembles_date
 from mudik.sources.layout.axis import Panel, holds_values
+from mudik.sources.layout.periods import fill_down
 
 
 @dataclass(eq=False)
@@ -21,6 +22,7 @@ class Table:
 
     `dates` has a year, month and day for each of `rows`. `captions` are the titles around the
     table, the nearest first. `stop` is the row at which the next table's headings start.
+    `undated` is the first of many rows with values that follow the last month.
     """
 
     panel: Panel
@@ -30,6 +32,7 @@ class Table:
     captions: list[str]
     stop: int
     notes: list[Note] = field(default_factory=list)
+    undated: int | None = None
 
     @property
     def grid(self) -> Grid:
@@ -57,7 +60,11 @@ def find_tables(panel: Panel) -> list[Table]:
         return []
     dates = _fill_merged_months(panel, is_value)
     rows = np.flatnonzero(dates[:, 1])
-    headings, notes = _sort_other_rows(panel, dates[:, 1] > 0, is_value)
+    headings, strays = _sort_other_rows(panel, dates[:, 1], is_value)
+    are_many = len(strays) > max(len(rows) / 3, 5)
+    if are_many and sum(row < rows[-1] for row in strays) > 5:
+        raise no_months(panel, strays[0])
+    notes = [_strays_note(grid, strays, panel.axis)] if strays else []
 
     groups: dict[int, list[int]] = {0: []}
     for position, row in zip(np.searchsorted(rows, headings).tolist(), headings, strict=True):
@@ -76,10 +83,20 @@ def find_tables(panel: Panel) -> list[Table]:
         starts.append((position, header, captions, group[0]))
     ends = [(position, top) for position, _, _, top in starts[1:]] + [(len(rows), grid.height)]
     dates = dates[rows[0] : rows[-1] + 1] if rows[-1] - rows[0] < len(rows) else dates[rows]
-    return [
+    tables = [
         Table(panel, rows[first:end], dates[first:end], header, captions, stop, [*notes])
         for (first, header, captions, _), (end, stop) in zip(starts, ends, strict=True)
     ]
+    if are_many:
+        tables[-1].undated = next((row for row in strays if row > rows[-1]), strays[0])
+    return tables
+
+
+def no_months(panel: Panel, row: int, remedy: str = "delete them") -> MudikError:
+    return MudikError(
+        f"{panel.grid.place(row, panel.axis)}: many values have no month, starting here. Give "
+        f"each its month, or {remedy}."
+    )
 
 
 def _fill_merged_months(panel: Panel, is_value: Mask) -> Ints:
@@ -98,10 +115,10 @@ def _fill_merged_months(panel: Panel, is_value: Mask) -> Ints:
     return np.where(follows[:, None], panel.dates[above], panel.dates)
 
 
-def _sort_other_rows(panel: Panel, is_month: Mask, is_value: Mask) -> tuple[list[int], list[Note]]:
-    """The rows of headings. Totals are passed over, and other rows with numbers are reported."""
-    grid, axis = panel.grid, panel.axis
-    first, count = int(np.argmax(is_month)), int(is_month.sum())
+def _sort_other_rows(panel: Panel, months: Ints, is_value: Mask) -> tuple[list[int], list[int]]:
+    """The rows of headings, and those with numbers but no month. Totals are passed over."""
+    grid, axis, is_month = panel.grid, panel.axis, months > 0
+    first, annual = int(np.argmax(is_month)), _annual_rows(panel, months)
     has_number = (grid.kinds[:, is_value] == NUMBER).any(axis=1)
     may_be_totals = (has_number & ~is_month).any()
     labels = set(np.unique(grid.codes[is_month][:, ~is_value]).tolist()) if may_be_totals else set()
@@ -111,6 +128,8 @@ def _sort_other_rows(panel: Panel, is_month: Mask, is_value: Mask) -> tuple[list
         text = grid.text(row, axis)
         is_year = grid.lexicon.year[grid.codes[row, axis]] > 0
         if row > first and words.is_footnote(grid.texts(row)[0]):
+            continue
+        if annual[row] and (has_number[row] or row < first):
             continue
         if not has_number[row]:
             adjoins = row > first and grid.rows[row] - grid.rows[row - 1] == 1
@@ -132,14 +151,34 @@ def _sort_other_rows(panel: Panel, is_month: Mask, is_value: Mask) -> tuple[list
             )
         elif row < first and (grid.turned or not _has_header(panel, headings, is_value, text)):
             headings.append(row)
-        else:
+        elif text or not (grid.turned and _is_filler(grid, row, is_value)):
             strays.append(row)
-            if len(strays) > max(count / 3, 5):
-                raise MudikError(
-                    f"{grid.place(strays[0], axis)}: many values have no month, starting here. "
-                    "Give each its month, or delete them."
-                )
-    return headings, [_strays_note(grid, strays, axis)] if strays else []
+    return headings, strays
+
+
+def _is_filler(grid: Grid, row: int, is_value: Mask) -> bool:
+    """Beside the months, sheets repeat their running numbers and keep zeros for months to come."""
+    codes = grid.codes[row, is_value]
+    numbers = grid.lexicon.whole[codes[grid.kinds[row, is_value] == NUMBER]]
+    return runs_on(grid, codes) or bool((numbers == 0).all())
+
+
+def _annual_rows(panel: Panel, months: Ints) -> Mask:
+    """With the months across, a year's own figure often has no heading but the year. It stands
+    before the first month, or between a December and a January."""
+    grid = panel.grid
+    if not grid.turned:
+        return np.zeros(grid.height, bool)
+    is_blank = grid.kinds[:, panel.axis] == BLANK
+    has_year = (grid.lexicon.year[grid.codes[:, : panel.axis]] > 0).any(axis=1)
+    is_titled = (grid.kinds[:, : panel.axis] == TEXT).any(axis=1)
+    has_words = (grid.kinds[:, panel.axis :] >= TEXT).any(axis=1)
+    before, after = fill_down(months), fill_down(months[::-1])[::-1]
+    is_between = (before == 12) & (after == 1)
+    if (is_blank & is_between).any():
+        is_between |= (np.roll(months, 1) == 12) & (after == 0)
+    annual: Mask = is_blank & ~has_words & (is_between | (has_year & ~is_titled & (before == 0)))
+    return annual
 
 
 def _has_header(panel: Panel, above: list[int], is_value: Mask, text: str) -> bool:
@@ -165,6 +204,12 @@ def counts_up(grid: Grid, codes: NDArray[np.int32]) -> bool:
     """Whether the cells are (1), (2), (3)..., as under the headings of a printed table."""
     numbers = np.abs(grid.lexicon.whole[codes[grid.lexicon.kind[codes] != BLANK]])
     return len(numbers) > 1 and np.array_equal(numbers, np.arange(1, len(numbers) + 1))
+
+
+def runs_on(grid: Grid, codes: NDArray[np.int32]) -> bool:
+    """Whether the cells are running numbers, which in print may skip one or give one twice."""
+    whole = grid.lexicon.whole[codes[grid.lexicon.kind[codes] == NUMBER]]
+    return bool(len(whole) > 3 and whole.max() < 1000 and np.mean(np.diff(whole) == 1) > 0.6)
 
 
 def _is_total(grid: Grid, row: int, is_value: Mask, labels: Container[int]) -> bool:

@@ -14,8 +14,9 @@ from mudik.errors import MudikError
 from mudik.notes import Note
 from mudik.sources import words
 from mudik.sources.grid import BLANK, NUMBER, TEXT, full_year
-from mudik.sources.layout.axis import disagreement
+from mudik.sources.layout.axis import disagreement, follows_neighbours
 from mudik.sources.layout.columns import Roles
+from mudik.sources.layout.periods import fill_down, fiscal_note, is_fiscal
 from mudik.sources.layout.row_groups import Table
 
 
@@ -25,11 +26,6 @@ class RowYears:
 
     years: Ints
     written: Mask
-
-
-def fill_down(marks: Ints) -> Ints:
-    """Repeat each mark over the zeros after it."""
-    return marks[np.maximum.accumulate(np.where(marks > 0, np.arange(len(marks)), 0))]
 
 
 def spread(marks: Ints, months: Ints) -> Ints:
@@ -80,8 +76,15 @@ def row_years(table: Table, roles: Roles) -> RowYears | None:
         return None
     for other, theirs in candidates.items():
         differing = np.flatnonzero((marks > 0) & (theirs > 0) & (marks != theirs))
-        if len(differing) and len(np.unique(theirs[theirs > 0])) > 1:
-            table.notes.append(disagreement(table.grid, table.rows[differing[0]], column, other))
+        if len(mended := _slips(table, marks, theirs)):
+            marks = marks.copy()
+            marks[mended] = fill_down(spread(theirs, table.dates[:, 1]))[mended]
+            source = np.flatnonzero(theirs == marks[mended[0]])[0]
+            cells = (table.rows[source], other), (table.rows[mended[0]], column)
+            table.notes.append(disagreement(table.grid, *cells))
+        elif len(differing) and len(np.unique(theirs[theirs > 0])) > 1:
+            row = table.rows[differing[0]]
+            table.notes.append(disagreement(table.grid, (row, column), (row, other)))
     if marks.all():
         return RowYears(marks, marks > 0)
     is_single = len(np.unique(marks[marks > 0])) == 1
@@ -98,11 +101,20 @@ def row_years(table: Table, roles: Roles) -> RowYears | None:
     return RowYears(fill_down(marks), marks > 0)
 
 
+def _slips(table: Table, marks: Ints, others: Ints) -> Ints:
+    """The rows whose year is out of step with their neighbours, where the other year is not."""
+    if not marks.all():
+        return np.zeros(0, np.int64)
+    months = table.dates[:, 1]
+    others = fill_down(spread(others, months))
+    return np.flatnonzero(follows_neighbours(marks * 12 + months, others * 12 + months))
+
+
 def _with_years_of_totals(table: Table, column: int, marks: Ints) -> Ints:
     """A merged year may start on a quarter or a total just before its first month."""
     grid, above = table.grid, np.maximum(table.rows - 1, 0)
     years = grid.lexicon.year[grid.codes[above, column]]
-    is_lead = (grid.kinds[above, table.panel.axis] == TEXT) & ~np.isin(years, marks)
+    is_lead = np.isin(grid.kinds[above, table.panel.axis], (TEXT, BLANK)) & ~np.isin(years, marks)
     return np.where(is_lead & (spread(marks, table.dates[:, 1]) == 0), years, marks)
 
 
@@ -168,7 +180,8 @@ def _years_in_row(table: Table, roles: Roles, row: int) -> tuple[dict[int, int],
     found, own, source, is_group = {}, [], None, False
     for column in sorted([*roles.values, *roles.empty]):
         text = grid.text(row, column)
-        if len(years := words.years_in(text)) == 1:
+        years = words.years_in(text)
+        if len(years) == 1 or is_fiscal(grid, row, column):
             found[column], source = min(years), column
             own.append(column)
             is_group = grid.turned and not grid.kinds[table.rows, column].any()
@@ -213,15 +226,22 @@ def _direction(months: Ints) -> int:
     return 0 if max(forwards, backwards) <= 0.6 * len(steps) else 1 if forwards > backwards else -1
 
 
-def warn_of_split_years(table: Table, group: Ints) -> None:
-    """Under one year's heading, October to March may be meant to reach into another year."""
+def second_years(table: Table, columns: Sequence[int], group: Ints) -> Mask:
+    """Which rows of a grid are in the year after the one that heads them, as the last months of
+    a fiscal year are. Under a plain year, October to March may be meant so too."""
     months = table.dates[group, 1]
+    for row in table.header:
+        if fiscal := [column for column in columns if is_fiscal(table.grid, row, column)]:
+            start = int(months[-1] if _direction(months) < 0 else months[0])
+            table.notes.append(fiscal_note(table.grid, row, fiscal[0], start))
+            return table.dates[:, 1] < start
     direction = _direction(months)
     if (np.diff(months) * direction < 0).any():
         origin = table.grid.origin
         en = f"In {origin}, the months wrap round, yet each was given the year that heads it."
         id_ = f"Di {origin}, bulan melewati Desember, tetapi tetap diberi tahun pada judulnya."
         table.notes.append(Note("split_years", en, id_))
+    return np.zeros(len(table.rows), bool)
 
 
 def carry_over(table: Table, known: RowYears, groups: Sequence[Ints], year_given: bool) -> Ints:

@@ -222,6 +222,21 @@ def test_a_table_with_other_periods_is_not_monthly(server, read, periods):
     assert "not a monthly table" in read.refusal(["bps:288"])
 
 
+@pytest.mark.parametrize("blocks", [{}, {5: "Datang", 6: "Berangkat"}])
+def test_a_table_whose_months_are_its_rows_has_its_blocks_as_series(server, read, blocks):
+    table = server.tables["8100", 218]
+    table.rows = dict(enumerate([*MONTHS, "Jumlah"], 101))
+    table.periods, table.blocks = {0: "Tahun"}, blocks
+    assert read(["bps:8100/218"]) == {
+        name: {
+            f"{year}-{month:02d}": table.value(100 + month, block, year, 0)
+            for year in table.years
+            for month in range(1, 13)
+        }
+        for block, name in (blocks or {0: table.title}).items()
+    }
+
+
 def test_search_wants_every_word_in_any_order(server):
     assert [table[0] for table in search_tables("UTAMA penumpang", "0000")] == ["bps:69", "bps:66"]
 
@@ -248,7 +263,6 @@ def test_a_link_names_its_table(source, address):
         ("https://malangkota.bps.go.id/id/statistics-table/2/NjkjMg==/x", "bps:DOMAIN/69"),
         ("https://www.bps.go.id/id/statistics-table/1/NjkjMQ==/x", "Download"),
         (f"https://webapi.bps.go.id/v1/api/list?var=69&key={KEY}", "mudik bps"),
-        ("https://example.org/data.csv", "Download"),
     ],
 )
 def test_a_source_that_is_no_table_says_what_to_write(read, source, remedy):

@@ -1,0 +1,117 @@
+"""Tables with a row for each sale: the columns that `--value` and `--by` name, and the others."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mudik.arrays import Ints
+from mudik.errors import MudikError
+from mudik.notes import Note
+from mudik.sources import words
+from mudik.sources.errors import NoTable
+from mudik.sources.layout.columns import Roles
+from mudik.sources.layout.labels import Label, combine, count_distinct, read_label
+from mudik.sources.layout.row_groups import Table
+from mudik.sources.observations import DAYS
+from mudik.sources.read_options import ReadOptions
+
+_BLANK = "(blank)"
+
+
+def take_columns(table: Table, roles: Roles, options: ReadOptions) -> list[Label]:
+    """Keep only the values that were asked for, and give the labels that were."""
+    by = list(dict.fromkeys(_column(table, "--by", heading) for heading in options.by))
+    if options.value:
+        roles.values = [_column(table, "--value", options.value)]
+        if roles.values[0] in by:
+            raise MudikError(f"--value and --by both name {options.value!r}. Give two columns.")
+    roles.values = [column for column in roles.values if column not in by]
+    roles.labels = [column for column in roles.labels if column not in by + roles.values]
+    return [_read_key(table, column) for column in by]
+
+
+def _column(table: Table, option: str, wanted: str) -> int:
+    grid = table.grid
+    if grid.turned:
+        raise NoTable(
+            f"{grid.origin} has its months across, but {option} is for a table with a row for "
+            "each sale. Choose its rows with --series."
+        )
+    headed = {c: text for c, text in enumerate(table.headings) if c not in table.panel.others}
+    found = [column for column, text in headed.items() if text == wanted] or [
+        column for column, text in headed.items() if words.fold(text) == words.fold(wanted)
+    ]
+    if len(found) > 1:
+        raise MudikError(f"{grid.origin} has several columns {wanted!r}. Rename all but one.")
+    if not found:
+        headings = words.listed(filter(None, headed.values()), 20) or "the heading of a column"
+        raise NoTable(f"{grid.origin} has no column {wanted!r}. {option} can be {headings}.")
+    return found[0]
+
+
+def _read_key(table: Table, column: int) -> Label:
+    """A blank stands for the label above only if no label is ever written twice running, as with
+    merged cells. Otherwise its rows are a series of their own."""
+    label = read_label(table, column)
+    ids = table.grid.labels(table.rows, column)[0]
+    written = ids[ids > 0]
+    if ids[0] and 2 * label.blanks > len(ids) and np.diff(written).all():
+        return label
+    return replace(label, ids=ids, texts=[_BLANK, *label.texts[1:]])
+
+
+def is_ledger(keys: Sequence[Label], unused: Sequence[Label], stamps: Ints) -> bool:
+    """Whether rows of one series and date are several sales, rather than one row given twice.
+    They are, unless nothing tells them apart and the table otherwise has a row for each day."""
+    dated = count_distinct(keys, stamps)
+    if dated == len(stamps):
+        return False
+    if count_distinct([*keys, *(c for c in unused if not c.is_remark)], stamps) > dated:
+        return True
+    months = count_distinct(keys, stamps // DAYS)
+    return bool((stamps % DAYS).any()) and (dated < 15 * months or dated < 0.9 * len(stamps))
+
+
+def report_unused(
+    table: Table, keys: Sequence[Label], unused: Sequence[Label], months: Ints, chosen: bool
+) -> None:
+    """Name the columns that tell apart rows of one series and month. Unless the user has
+    `chosen` the columns, that is a warning, except for one with a number for every row."""
+    series_months = count_distinct(keys, months)
+    telling = [
+        label
+        for label in unused
+        if 2 * label.blanks < len(months) and count_distinct([*keys, label], months) > series_months
+    ]
+    if telling:
+        origin = table.grid.origin
+        names = words.listed(label.heading or table.grid.cell(0, label.column) for label in telling)
+        note = Note(
+            "unused_columns",
+            f"In {origin}, rows that differ in {names} were taken together; --by COLUMN keeps "
+            "them apart.",
+            f"Di {origin}, baris yang berbeda pada {names} digabung; --by KOLOM memisahkannya.",
+            warning=not chosen and any(label.count < len(months) for label in telling),
+        )
+        table.notes.append(note)
+
+
+def report_copies(table: Table) -> None:
+    """Rows that are equal in every cell may be equal sales, or one sale entered twice."""
+    key = np.zeros(len(table.rows), np.int64)
+    for column in range(table.grid.width):
+        ids, texts = table.grid.labels(table.rows, column)
+        key = combine([Label(column, "", ids, texts, 0)], key)
+    firsts = np.unique(key, return_index=True)[1]
+    if len(firsts) < len(key):
+        copies = np.setdiff1d(np.arange(len(key)), firsts)
+        origin, row = table.grid.origin, table.grid.rows[table.rows[copies[0]]] + 1
+        note = Note(
+            "equal_rows",
+            f"In {origin}, rows that repeat an earlier one in every cell were all counted "
+            f"({len(copies):,}, from row {row}). Delete any that were entered twice.",
+            f"Di {origin}, baris yang sama persis dengan baris sebelumnya tetap dihitung "
+            f"({len(copies):,}, mulai baris {row}). Hapus yang tercatat dua kali.",
+        )
+        table.notes.append(note)
