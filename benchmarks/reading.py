@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from statistics import median
 
@@ -53,10 +54,32 @@ def write_wide_xlsx(path: Path, count: int) -> None:
             sheet.write_row(row, 0, [name, *values])
 
 
+def write_tree_csv(path: Path, count: int) -> None:
+    """Each parent is the sum of four rows, whose labels recur. Nothing is indented."""
+    rows = simulated(count // 5 * 4)
+    with path.open("w") as file:
+        file.write(",".join(["Name", *MONTHS]) + "\n")
+        for number in range(count // 5):
+            children = [values for _, values in islice(rows, 4)]
+            total = [round(sum(month), 2) for month in zip(*children, strict=True)]
+            for name, values in zip([f"Bank {number}", *"ABCD"], [total, *children], strict=True):
+                file.write(f"{name},{','.join(map(str, values))}\n")
+
+
+def write_ledger_csv(path: Path, count: int) -> None:
+    with path.open("w") as file:
+        file.write("date,product,amount\n")
+        for number, (name, values) in enumerate(simulated(count)):
+            days = (f"{month}-{number % 28 + 1:02d}" for month in MONTHS)
+            file.writelines(f"{d},{name},{v}\n" for d, v in zip(days, values, strict=True))
+
+
 TABLES = {
     "long CSV": write_long_csv,
     "CSV, months across": write_wide_csv,
     "XLSX, months across": write_wide_xlsx,
+    "CSV, a tree of labels": write_tree_csv,
+    "CSV, a ledger": write_ledger_csv,
 }
 
 
@@ -69,10 +92,13 @@ def usage() -> tuple[float, float]:
 
 
 def measure(path: str) -> None:
-    from mudik.sources import read_series
+    from mudik.sources import ReadOptions, read_series
 
+    with Path(path).open("rb") as file:
+        is_ledger = file.read(5) == b"date,"
+    options = ReadOptions(value="amount", by=("product",)) if is_ledger else ReadOptions()
     seconds, megabytes = usage()
-    values = sum(map(len, read_series([path])))
+    values = sum(map(len, read_series([path], options)))
     print(json.dumps([values, usage()[0] - seconds, usage()[1] - megabytes]))
 
 

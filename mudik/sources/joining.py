@@ -13,7 +13,7 @@ from mudik.notes import Note
 from mudik.series import Series
 from mudik.sources import limits, words
 from mudik.sources.checks import check_placeholders, check_values
-from mudik.sources.coverage import check_last_month, check_short_months
+from mudik.sources.coverage import check_short_months, find_coverage
 from mudik.sources.editions import prefer_newer
 from mudik.sources.observations import DAYS, Observations
 from mudik.sources.points import Points
@@ -78,17 +78,16 @@ def _aggregate(
             warning=False,
         )
     )
-    calendar = _calendar(points.parts, options)
-    is_asked_for = options.until and parse_month(options.until) in calendar[-1:] // DAYS
-    ending, is_dropped = check_last_month(calendar, how == "sum" and not is_asked_for)
-    if is_dropped:
-        points = points.take(points.stamps // DAYS < calendar[-1] // DAYS)
-        calendar = calendar[calendar // DAYS < calendar[-1] // DAYS]
-    dates = calendar if is_ledger else np.unique(points.stamps)
-    notes += [*ending, *check_short_months(dates)]
-    monthly = points.without_days().reduce(how) if len(points.stamps) else points
-    if options.is_ledger and how == "sum" and len(monthly.stamps):
-        return _with_zeros(monthly, np.unique(calendar - calendar % DAYS), notes)
+    coverage = find_coverage(points.parts, options)
+    notes += coverage.ending
+    if coverage.dropped is not None:
+        points = points.take(points.stamps // DAYS < coverage.dropped)
+    if not len(points.stamps):
+        return points
+    notes += coverage.short if is_ledger else check_short_months(np.unique(points.stamps))
+    monthly = points.without_days().reduce(how)
+    if options.is_ledger and how == "sum":
+        return _with_zeros(monthly, coverage.months * DAYS, notes)
     return monthly
 
 
@@ -105,13 +104,6 @@ def _with_zeros(monthly: Points, months: Ints, notes: list[Note]) -> Points:
     return Points(
         monthly.parts, stamps, values, np.insert(monthly.index, at, monthly.index[at - 1])
     )
-
-
-def _calendar(parts: Sequence[Observations], options: ReadOptions) -> Ints:
-    """The days on which the series' tables have any row, up to `options.until`."""
-    known = [part.calendar for part in parts if part.calendar is not None]
-    dates: Ints = np.unique(np.concatenate([*known, np.zeros(0, np.int64)])) + options.shift * DAYS
-    return dates[dates // DAYS <= parse_month(options.until)] if options.until else dates
 
 
 def _one_per_month(name: str, points: Points, options: ReadOptions, notes: list[Note]) -> Points:
@@ -139,10 +131,7 @@ def _settle_duplicates(
     conflicts = np.flatnonzero(repeats & (points.values[1:] != points.values[:-1]))
     if len(conflicts) and not options.duplicates:
         one, other = conflicts[0], conflicts[0] + 1
-        remedy = "Correct one, or give --duplicates first, last, sum or mean."
-        origins = points.origins
-        if dates is not None and dates[one] != dates[other] and origins[one] == origins[other]:
-            remedy = "Their days differ: give --aggregate last, mean or sum."
+        remedy = _remedy(points, conflicts, dates)
         raise MudikError(
             f"{name!r} has two different values for {points.month(one)}: "
             f"{points.values[one]:.15g} ({points.describe(one)}) and "
@@ -152,7 +141,8 @@ def _settle_duplicates(
     months = format_months(set((points.stamps[1:][repeats] // DAYS).tolist()))
     en = f"--duplicates {how} made one value of each" if how else "the values agree and count once"
     id_ = f"dipakai nilai {_IN_INDONESIAN[how]}" if how else "nilainya sama dan dihitung sekali"
-    is_expected = bool(how) or len({part.origin for part in points.parts}) > 1
+    is_overlap = len({part.origin for part in points.parts}) > 1
+    is_expected = bool(how) or (is_overlap and not points.parts[0].is_ledger)
     notes.append(
         Note(
             "duplicates",
@@ -162,6 +152,19 @@ def _settle_duplicates(
         )
     )
     return points.reduce(how or "first")
+
+
+def _remedy(points: Points, conflicts: Ints, dates: Ints | None) -> str:
+    one, other = conflicts[0], conflicts[0] + 1
+    if dates is not None and points.origins[one] == points.origins[other]:
+        if dates[one] != dates[other]:
+            return "Their days differ: give --aggregate last, mean or sum."
+        if len(np.unique(points.stamps[conflicts])) > max(0.8 * len(points.starts), 1):
+            return (
+                "So has nearly every month. If the rows are different series, give them different "
+                "labels; if they are parts of one, give --duplicates sum."
+            )
+    return "Correct one, or give --duplicates first, last, sum or mean."
 
 
 def _check_span(name: str, points: Points, months: Ints) -> None:

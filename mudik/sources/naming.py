@@ -199,12 +199,13 @@ def _give_names(nodes: Sequence[_Node], drawn: Sequence[set[_Node]]) -> None:
             node.name = node.path(bare(node.line.label))
             if len(spellings[node.name]) > 1:
                 node.name = node.path(node.line.label)
-    _number_twins([node for node in nodes if node.twin[1] > 1])
+    _number_namesakes([node for node in nodes if node.line.values is not None])
 
 
-def _number_twins(nodes: Sequence[_Node]) -> None:
+def _number_namesakes(nodes: Sequence[_Node]) -> None:
+    counts = Counter((node.origin, node.name) for node in nodes if node.name)
     seen: Counter[str] = Counter()
-    for node in nodes:
+    for node in [node for node in nodes if counts[node.origin, node.name] > 1]:
         seen[node.name] += 1
         name = words.quoted(node.name)
         note = Note(

@@ -3,6 +3,7 @@
 A table may continue downwards, on the next page, and backwards, in sheets of history.
 """
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -123,18 +124,28 @@ class _Sheet:
 
 
 def _with_their_pages(sheets: Sequence[_Sheet]) -> list[_Sheet]:
-    """A page has the months of the sheet before it, and carries on its running numbers."""
+    """A page has the months of the sheet before it, and carries on its running numbers or its
+    name, as `1.17_2` does."""
     found: list[_Sheet] = []
     for sheet in sheets:
         above = {outline.months: outline for outline in found[-1].outlines} if found else {}
         pages = [(above.get(page.months), page) for page in sheet.outlines]
-        if pages and all(upper and _carries_on(upper, page) for upper, page in pages):
+        if pages and all(
+            upper and (_carries_on(upper, page) or _is_next_page(found[-1], sheet))
+            for upper, page in pages
+        ):
             for upper, page in pages:
                 page.above = upper
             found[-1] = _Sheet(found[-1].names + sheet.names, found[-1].parts + sheet.parts)
         else:
             found.append(sheet)
     return found
+
+
+def _is_next_page(upper: _Sheet, lower: _Sheet) -> bool:
+    match = re.fullmatch(r"(\w+\.\w+_)(\d)", upper.names[-1])
+    is_named_so = match and lower.names[0] == f"{match[1]}{int(match[2]) + 1}"
+    return bool(is_named_so) and upper.by_label.keys() != lower.by_label.keys()
 
 
 def _carries_on(upper: Outline, lower: Outline) -> bool:
@@ -151,7 +162,10 @@ def _tables(sheets: Sequence[_Sheet]) -> list[list[_Sheet]]:
 
     tables: list[list[_Sheet]] = []
     for sheet in sorted(sheets, key=age) if len(sheets) > 1 else sheets:
-        gaps = [_gap(table[-1], sheet) for table in tables]
+        gaps = [
+            min(_gap(newer, sheet) for newer in _reaching(table, sheet.span[1]) or table[-1:])
+            for table in tables
+        ]
         if min(gaps, default=np.inf) < np.inf:
             tables[int(np.argmin(gaps))].append(sheet)
         else:
@@ -159,17 +173,24 @@ def _tables(sheets: Sequence[_Sheet]) -> list[list[_Sheet]]:
     return tables
 
 
+def _reaching(table: Sequence[_Sheet], month: int) -> list[_Sheet]:
+    return [sheet for sheet in table if sheet.span[0] <= month]
+
+
 def _gap(newer: _Sheet, older: _Sheet) -> float:
     """How far the figures of two sheets of one table differ; infinity if they are two tables.
 
-    The sheets must share most labels but not all months. Where they overlap, their figures must
+    The sheets must not have the same months, and must share most labels, or any if one is named
+    by its years. Where they overlap, their figures must
     agree: roughly if their names could be those of one table, and otherwise exactly.
     """
     shared = newer.by_label.keys() & older.by_label.keys()
-    if newer.span == older.span or 2 * len(shared) < min(len(newer.by_label), len(older.by_label)):
-        return np.inf
     names = newer.names[0], older.names[0]
-    is_dated = any(map(words.years_in, names)) or newer.span[1] != older.span[1]
+    has_years = any(map(words.years_in, names))
+    least = 1 if has_years else min(len(newer.by_label), len(older.by_label)) / 2
+    if newer.span == older.span or len(shared) < least:
+        return np.inf
+    is_dated = has_years or newer.span[1] != older.span[1]
     is_plain = all(map(words.is_plain_sheet_name, names))
     are_akin = words.fold(newer.caption) == words.fold(older.caption) or (is_plain and is_dated)
     changes = [
@@ -183,7 +204,7 @@ def _gap(newer: _Sheet, older: _Sheet) -> float:
     if not changes:
         return _REVISED if are_akin else np.inf
     change = float(np.median(changes))
-    is_history = any(map(words.years_in, names)) or _is_mostly_before(older, newer)
+    is_history = has_years or _is_mostly_before(older, newer)
     return change if change <= (_REVISED if are_akin and is_history else _SAME) else np.inf
 
 
@@ -211,9 +232,14 @@ def _check_choice(
 
 def _told_apart(tables: Sequence[Sequence[_Sheet]], order: list[str]) -> list[Observations]:
     """Each table's series, in the order of the workbook and with the table's name if needed."""
+    spans: dict[str, set[tuple[int, int]]] = {}
+    for newest, *_ in tables:
+        spans.setdefault(newest.caption, set()).add(newest.span)
+    # Two histories that do not agree differ only by the years in their names.
+    captions = [t[0].names[0] if len(spans[t[0].caption]) > 1 else t[0].caption for t in tables]
     placed = [
-        (table[0].caption, sheet, Edition(table[0], age) if len(table) > 1 else None)
-        for table in tables
+        (caption, sheet, Edition(table[0], age) if len(table) > 1 else None)
+        for caption, table in zip(captions, tables, strict=True)
         for age, sheet in enumerate(table)
     ]
     placed.sort(key=lambda entry: order.index(entry[1].names[0]))

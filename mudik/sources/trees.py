@@ -115,7 +115,11 @@ class Tree:
             outside = [row for row in rows if row not in found and self.lines[row].span]
             found |= dict.fromkeys(outside, self.parents[parent])
         found = {row: above for row, above in found.items() if above != parent}
-        return found or self._sums(rows[::-1])
+        counts = Counter(self.lines[row].label for row in rows)
+        for option in (found, self._sums(rows[::-1])):
+            if any(counts[self.lines[row].label] > 1 for row in option):
+                return option
+        return {}
 
     def _sums(self, rows: list[int]) -> Parents:
         lengths = (len(line.values) for line in self.lines if line.values is not None)

@@ -45,6 +45,7 @@ _SUMMARY |= _set(
     "toplam moyenne purata"
 )
 
+TOTAL = _set("total subtotal sub grand jumlah jml harian bulanan daily monthly toplam")
 _SPANS = YEAR | MONTH | _set("hari day days minggu pekan week weeks")
 _ANY_SHEET = YEAR | _set(
     "sheet lembar tabel table data series seri history historis historical riwayat arsip archive "
@@ -156,6 +157,8 @@ def fiscal_year(text: str) -> int:
 
 
 def without_years(text: str) -> str:
+    if fiscal_year(text):
+        return ""
     return tidy(_YEAR_PHRASE.sub(" ", text)).strip(" ,:;_-–")
 
 

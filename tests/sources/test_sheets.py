@@ -85,6 +85,23 @@ def test_a_page_continues_the_tree_of_the_page_before(read):
     assert found["Lain / Rupiah dan Valas"]["2020-01"] == 210
 
 
+def test_pages_may_be_known_by_their_names(read):
+    pages = {"4.2_1": sheet(3, ["A", 103, 104]), "4.2_2": sheet(3, ["B", 202, 204])}
+    assert read(as_xlsx(**{"Th 2020": OLD, **pages}))["A"] == JOINED
+    assert len(read(as_xlsx(**{"Th 2020": OLD, **pages}))["B"]) == 4
+
+
+def test_a_history_of_mostly_other_rows_still_continues_those_that_remain(read):
+    old = sheet(1, ["A", 100, 101, 102], ["X", 1, 2, 3], ["Y", 1, 2, 3])
+    new = sheet(3, ["A", 103, 104], ["B", 1, 2], ["C", 1, 2])
+    assert read(as_xlsx(**{"Th 2020": old, "4.2": new}))["A"] == JOINED
+
+
+def test_histories_on_different_bases_are_not_mixed(read):
+    book = as_xlsx(**{"Th 2019": OLD, "Th 2020": sheet(3, ["A", 50, 51], ["B", 60, 61])})
+    assert read(book, series="A").keys() == {"A / Th 2019", "A / Th 2020"}
+
+
 def test_a_series_that_stops_long_before_its_source_is_a_warning(read):
     book = as_xlsx(sheet(1, ["A", *range(1, 13)], ["B", 1, 2, 3], ["C", *range(1, 10)]))
     assert "2020-03" in read.warnings(book, series="B")["stops_early"]

@@ -158,6 +158,23 @@ def test_a_regency_and_a_city_of_one_name_get_no_parent(read):
     assert {"Bogor (1)", "Bogor (2)", "Bandung (2)"} <= found.keys()
 
 
+def test_the_children_of_numbered_rows_stay_apart(read):
+    found = read(table("Bank", " Giro", "Bank", " Giro"))
+    assert list(found) == ["Bank (1)", "Bank (2)", "Giro / Bank (1)", "Giro / Bank (2)"]
+
+
+def test_a_label_for_rows_in_two_units_gains_the_unit(read):
+    text = (
+        "Kartu,Satuan,2020-01,2020-02 | Debit,Ribu,1,2 | ,Rp,3,4 | Kredit,Ribu,5,6 | Kredit,Rp,7,8"
+    )
+    assert list(read(text)) == ["Debit / Ribu", "Debit / Rp", "Kredit / Ribu", "Kredit / Rp"]
+
+
+def test_a_label_that_a_long_table_has_twice_every_month_is_not_sent_to_be_mixed(read):
+    rows = (f"2020-0{month},Bogor,{value}" for month in (1, 2, 3) for value in (5, 9))
+    assert "different labels" in read.refusal(" | ".join(["ds,Kota,y", *rows]))
+
+
 def test_numbered_rows_are_followed_past_a_blank_column(read):
     text = ",2019,,2020,2020, | ,Nov,Des,,Jan,Feb | A,1,2,,0,0 | A,3,4,,0,0"
     assert [len(values) for values in read(text).values()] == [4, 4]

@@ -170,9 +170,9 @@ def _in_other_languages(texts: Mapping[int, str], kind: NDArray[np.uint8]) -> di
 
 
 def _fiscal_years(texts: Mapping[int, str], kind: NDArray[np.uint8]) -> dict[int, int]:
-    """The cells such as `2020-21`, in a sheet whose months lack a year. There, `2010-11` is one
-    too, and not November."""
+    """The cells such as `2020-21`, in a sheet whose months are written as names. There, `2010-11`
+    is one too, and not November."""
     found = {code: year for code, text in texts.items() if (year := fiscal_year(text))}
-    others = (read_date(texts[code]) for code in texts.keys() - found.keys() if kind[code] == DATE)
-    has_year = [any(date.year for date in readings.values()) for readings in others if found]
-    return found if 2 * sum(has_year) < len(has_year) else {}
+    others = (texts[code] for code in texts.keys() - found.keys() if kind[code] == DATE)
+    is_named = [bool(re.search("[a-z]{3}", text.casefold())) for text in others if found]
+    return found if 2 * sum(is_named) > len(is_named) else {}

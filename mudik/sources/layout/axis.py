@@ -251,6 +251,7 @@ def _panel(grid: Grid, group: list[Candidate], options: ReadOptions) -> Panel:
         key=lambda axis: (
             axis.distinct < min(most_distinct, 2),
             not words.means(axis.heading, words.PERIOD),
+            axis.column if options.is_ledger else 0,  # A sale's date comes before its delivery's.
             -axis.distinct,
         ),
     )

@@ -37,6 +37,7 @@ def name_columns(
     names, units, rows = compose_names(table, columns, levels, years)
     # A label that heads all the others is left out of their names, but is its own row's name.
     names = [name or join_name(*(levels[row][i] for row in rows)) for i, name in enumerate(names)]
+    names = _with_units(names, units)
     headings = {
         column: Heading("" if day and name.isdigit() else name, unit or words.unit_in(name), day)
         for column, name, unit, day in zip(
@@ -44,6 +45,19 @@ def name_columns(
         )
     }
     return headings, rows
+
+
+def _with_units(names: list[str], units: Sequence[str]) -> list[str]:
+    """A label that stands for neighbouring rows in different units gains the unit."""
+    found, label = list(names), ""
+    for index, (name, unit) in enumerate(zip(names, units, strict=True)):
+        if label and name in ("", label) and "" != unit != units[index - 1] != "":
+            found[index - 1], found[index] = (
+                join_name(label, u) for u in units[index - 1 : index + 1]
+            )
+        else:
+            label = name
+    return found
 
 
 def compose_names(

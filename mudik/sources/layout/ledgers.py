@@ -10,8 +10,9 @@ from mudik.errors import MudikError
 from mudik.notes import Note
 from mudik.sources import words
 from mudik.sources.errors import NoTable
+from mudik.sources.grid import MISSING
 from mudik.sources.layout.columns import Roles
-from mudik.sources.layout.labels import Label, combine, count_distinct, read_label
+from mudik.sources.layout.labels import Label, count_distinct, read_label
 from mudik.sources.layout.row_groups import Table
 from mudik.sources.observations import DAYS
 from mudik.sources.read_options import ReadOptions
@@ -28,7 +29,39 @@ def take_columns(table: Table, roles: Roles, options: ReadOptions) -> list[Label
             raise MudikError(f"--value and --by both name {options.value!r}. Give two columns.")
     roles.values = [column for column in roles.values if column not in by]
     roles.labels = [column for column in roles.labels if column not in by + roles.values]
+    _leave_out_totals(table, roles.labels)
+    if options.value:
+        _report_blanks(table, roles.values[0])
     return [_read_key(table, column) for column in by]
+
+
+def _leave_out_totals(table: Table, columns: Sequence[int]) -> None:
+    """A dated row of totals would count its sales a second time."""
+    is_total = np.zeros(len(table.rows), bool)
+    for column in columns:
+        ids, texts = table.grid.labels(table.rows, column)
+        is_total |= np.array([words.has_only(text, words.TOTAL) for text in texts])[ids]
+    if is_total.any() and not is_total.all():
+        origin, which = table.grid.origin, _rows_named(table, table.rows[is_total])
+        en = f"In {origin}, rows that are labelled as totals were left out: {which}."
+        id_ = f"Di {origin}, baris yang berlabel jumlah tidak dipakai: {which}."
+        table.notes.append(Note("total_rows", en, id_))
+        table.rows, table.dates = table.rows[~is_total], table.dates[~is_total]
+
+
+def _report_blanks(table: Table, column: int) -> None:
+    blank = table.rows[table.grid.kinds[table.rows, column] <= MISSING]
+    if len(blank):
+        origin, which = table.grid.origin, _rows_named(table, blank)
+        heading = words.quoted(table.headings[column])
+        en = f"In {origin}, rows without a value for {heading} add nothing: {which}."
+        id_ = f"Di {origin}, baris tanpa nilai {heading} tidak ikut dihitung: {which}."
+        table.notes.append(Note("blank_values", en, id_))
+
+
+def _rows_named(table: Table, rows: Ints) -> str:
+    shown = ", ".join(str(row + 1) for row in table.grid.rows[rows[:5]])
+    return f"{shown} (+{len(rows) - 5:,})" if len(rows) > 5 else shown
 
 
 def _column(table: Table, option: str, wanted: str) -> int:
@@ -97,21 +130,22 @@ def report_unused(
         table.notes.append(note)
 
 
-def report_copies(table: Table) -> None:
-    """Rows that are equal in every cell may be equal sales, or one sale entered twice."""
-    key = np.zeros(len(table.rows), np.int64)
-    for column in range(table.grid.width):
-        ids, texts = table.grid.labels(table.rows, column)
-        key = combine([Label(column, "", ids, texts, 0)], key)
-    firsts = np.unique(key, return_index=True)[1]
-    if len(firsts) < len(key):
-        copies = np.setdiff1d(np.arange(len(key)), firsts)
-        origin, row = table.grid.origin, table.grid.rows[table.rows[copies[0]]] + 1
+def report_copies(table: Table, values: Sequence[int]) -> None:
+    """Rows that are equal in every cell may be equal sales, or one sale entered twice. The
+    `values` differ most, and are compared last, in the few rows that are left."""
+    rows, key = table.rows, np.zeros(len(table.rows), np.int64)
+    for column in sorted(range(table.grid.width), key=lambda column: column in values):
+        ids, texts = table.grid.labels(rows, column)
+        _, key, counts = np.unique(key * len(texts) + ids, return_inverse=True, return_counts=True)
+        rows, key = rows[counts[key] > 1], key[counts[key] > 1]
+    if len(rows):
+        copies = np.delete(rows, np.unique(key, return_index=True)[1])
+        origin, which = table.grid.origin, _rows_named(table, copies)
         note = Note(
             "equal_rows",
-            f"In {origin}, rows that repeat an earlier one in every cell were all counted "
-            f"({len(copies):,}, from row {row}). Delete any that were entered twice.",
-            f"Di {origin}, baris yang sama persis dengan baris sebelumnya tetap dihitung "
-            f"({len(copies):,}, mulai baris {row}). Hapus yang tercatat dua kali.",
+            f"In {origin}, rows that repeat an earlier one in every cell were counted: {which}. "
+            "Delete any that were entered twice.",
+            f"Di {origin}, baris yang sama persis dengan baris sebelumnya tetap dihitung: {which}. "
+            "Hapus yang tercatat dua kali.",
         )
         table.notes.append(note)

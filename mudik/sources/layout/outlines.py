@@ -38,7 +38,8 @@ def make_lines(
         label, indent = name, (0, 0)
         if is_stair and row is not None:
             indent = (row, grid.lexicon.indent(grid.codes[row, column]))
-            label = grid.text(row, column) if grid.text(row, column) in name else name
+            if len(levels) > 1 and grid.text(row, column) in name:
+                label = grid.text(row, column)
         elif is_stair:
             indent = (-1, 0)
         numbers = [grid.lexicon.whole[grid.codes[r, column]] for r in before]

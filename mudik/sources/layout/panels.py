@@ -37,6 +37,8 @@ from mudik.sources.observations import Observations, join_name, tell_apart, tell
 from mudik.sources.outline import Branch
 from mudik.sources.read_options import ReadOptions
 
+_LANGUAGES = "Month names may be Indonesian, English, Malay, Turkish or French."
+
 
 def read_grid(grid: Grid, options: ReadOptions, names: Sequence[str]) -> list[Observations]:
     """`names` are those of the sheet and the file, which may hold the year."""
@@ -51,9 +53,8 @@ def read_grid(grid: Grid, options: ReadOptions, names: Sequence[str]) -> list[Ob
         surroundings = names if table.captions or len(tables) == 1 else []
         found = _read_table(table, options, outer, surroundings)
         titles = [*own, *(part.title for part in found[:1])]
-        captioned.append(
-            (next((text for text in titles if text and text not in shared), ""), found)
-        )
+        caption = next((text for text in titles if text and text not in shared), "")
+        captioned.append(("" if options.is_ledger else caption, found))
     formerly = zip(captioned, tell_formerly_apart(captioned), strict=True)
     every = tell_apart([(caption, found) for (caption, _), found in formerly])
     if not any(len(part.values) for part in every):
@@ -80,13 +81,14 @@ def _no_table(grid: Grid, has_months: bool) -> NoTable:
             cause = "has no numbers beside its months" if has_months else "has no readable dates"
             return NoTable(
                 f"{grid.origin} {cause}: cell {grid.cell(row, column)} holds {words.quoted(text)}. "
-                "Write months as 2020-01 or Januari 2020, and values as plain numbers."
+                "Write months as 2020-01 or Januari 2020, and values as plain numbers. "
+                + _LANGUAGES
             )
     if has_months or NUMBER not in grid.kinds:
         return NoTable(f"{grid.origin} has no values: no numbers stand beside or under months.")
     return NoTable(
         f"{grid.origin} has values but no dates: no row or column holds months. Yearly figures "
-        "cannot be used; for monthly ones, add a column of months such as 2020-01."
+        f"cannot be used; for monthly ones, add a column of months such as 2020-01. {_LANGUAGES}"
     )
 
 

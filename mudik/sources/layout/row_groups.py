@@ -112,6 +112,9 @@ def _fill_merged_months(panel: Panel, is_value: Mask) -> Ints:
     follows &= (kinds[:, is_value] != BLANK).any(axis=1)
     if 2 * len(np.unique(above[follows])) <= is_month.sum():
         return panel.dates
+    dates = np.unique(panel.dates[is_month], axis=0)
+    if len(dates) > len(np.unique(dates[:, :2], axis=0)):  # A day's sales may be of one thing.
+        follows = is_blank & is_month[above] & labels.any(axis=1) & kinds[:, is_value].any(axis=1)
     return np.where(follows[:, None], panel.dates[above], panel.dates)
 
 

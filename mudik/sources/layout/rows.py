@@ -65,7 +65,7 @@ def index_rows(
     if is_ledger or options.aggregate or options.duplicates:
         ledgers.report_unused(table, keys, unused, months, chosen=by is not None)
     if is_ledger:
-        ledgers.report_copies(table)
+        ledgers.report_copies(table, roles.values)
         groups = [group[::-1] for group in groups] if stamps[0] > stamps[-1] else groups
 
     constants, title = constant_names(table, roles, labels)

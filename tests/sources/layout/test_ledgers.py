@@ -56,7 +56,23 @@ def test_equal_sales_on_one_day_all_count(read):
     assert read.warnings(numbered, aggregate="sum") == {}
     plain = "ds,y | 2024-01-03,2 | 2024-01-03,2 | 2024-01-09,5"
     assert read(plain, aggregate="sum") == {"data": {"2024-01": 9}}
-    assert "row 3" in read.warnings(plain, aggregate="sum")["equal_rows"]
+    assert "counted: 3." in read.warnings(plain, aggregate="sum")["equal_rows"]
+
+
+def test_totals_blanks_pages_and_dates_written_once_are_allowed_for(read):
+    text = (
+        "tanggal,produk,qty | 2024-01-05,A,1 | ,B,2 | ,A,4 | ,Sub Total,7 | 2024-01-30,A,8 | "
+        ",B,16 | Halaman 2 | tanggal,produk,qty | 2024-01-30,A,32 | ,B,64 | 2024-01-31,A,-"
+    )
+    assert read(text, value="qty") == {"qty": {"2024-01": 127}}
+    warnings = read.warnings(text, value="qty")
+    assert (warnings["total_rows"][-4:], warnings["blank_values"][-5:]) == (": 5.", ": 12.")
+
+
+def test_a_sale_has_the_first_of_its_dates(read):
+    text = "pesan,kirim,qty | 2024-01-30,2024-02-01,1 | 2024-01-30,2024-02-02,2"
+    text += " | 2024-01-31,2024-02-03,4"
+    assert read(text, value="qty") == {"qty": {"2024-01": 7}}
 
 
 def test_a_day_given_twice_in_a_daily_series_counts_once(read):

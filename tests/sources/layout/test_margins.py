@@ -23,6 +23,12 @@ READ_IN_SILENCE = {
     "2019-11,11,,Catatan:, | 2019-12,12,,, | 2020-01,13,,,",
     "fiscal years above their months": "Masa,A | 2018-19,99 | 2019-20,36 | Nov,11 | Des,12 | "
     "Jan,13",
+    "fiscal years among dated months": "Masa,A | 2010-11,99 | 2019-20,36 | Nov-19,11 | "
+    "Des-19,12 | Jan-20,13",
+    "fiscal years without figures": "Masa,A,B | 2018-19,, | Nov,, | 2019-20,, | Nov,11, | "
+    "Des,12, | Jan,13,",
+    "months in two languages": "Yıl,Ay,A | 2019,Kasım-November,11 | ,Dis / Dec,12 | "  # noqa: RUF001
+    "2020,Ocak-January,13",
     "a column of fiscal years": "Tahun,Bulan,A | 2019/2020,Nov,11 | ,Des,12 | ,Jan,13",
     "fiscal years over the months": "Nama,FY 2019/20,, | ,Nov,Des,Jan | A,11,12,13",
     "a grid of fiscal years": "Nama,Tahun,Nov,Des,Jan | A,2018-19,,, | A,2019-20,11,12,13",
