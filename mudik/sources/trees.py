@@ -68,6 +68,12 @@ class Tree:
             return marked
         repeated, is_regular = self._by_repeats(rows)
         if is_regular and all(summed.get(row, above) == above for row, above in repeated.items()):
+            # A label that opens only some of the runs may also be their parent.
+            steps = [
+                (a in repeated, self.lines[b].label) for a, b in pairwise(rows) if b in repeated
+            ]
+            if len(set(steps)) > len({label for _, label in steps}):
+                self.guessed |= repeated.keys() - summed.keys()
             return repeated
         if summed or not all(self._size(row) <= self._size(p) for row, p in repeated.items()):
             return summed

@@ -152,6 +152,16 @@ def test_a_parent_that_nothing_confirms_is_a_warning(read):
     assert "guessed_parent" in read.warnings(text)
 
 
+def test_a_label_that_may_be_a_parent_or_a_child_is_a_warning(read):
+    text = table("Rp", "Umum", "a", "b", "Desa", "a", "b", "USD", "Umum", "a", "b")
+    assert "guessed_parent" in read.warnings(text)
+
+
+def test_indents_outlast_a_row_without_a_label_and_padded_fields(read):
+    text = table(",1,1,1", "Aset", "  Kas", "    Lain", "  Lain").replace(",", ", ")
+    assert {"Lain / Kas / Aset", "Lain / Aset"} <= read(text).keys()
+
+
 def test_a_regency_and_a_city_of_one_name_get_no_parent(read):
     places = ["Jabar", "Bogor", "Sukabumi", "Garut", "Bandung", "Subang"]
     found = read(table(*places, "Bogor", "Sukabumi", "Bandung", "Depok"))

@@ -112,13 +112,15 @@ def split_single_column(grid: Grid) -> Grid:
 
 
 def _rows(data: bytes, separator: str, origin: str) -> Iterator[list[str]]:
-    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
     # Only a strict reader objects to a quote that swallows the rest of the file, but it also
     # objects to a harmless space after a closing quote.
     strict = data.count(b'"') % 2 == 1 or not re.search(rb'" +[,;\t|\r\n]', data)
     # Spaces before a label indent it, unless the file pads its numbers and quotes with them too.
     padding = re.escape(separator.encode()) + rb' +(?:"|-?[\d.]+[,;\t|\r\n])'
     is_padded = separator == " " or bool(re.search(padding + rb'|\n +"', data))
+    if is_padded and separator != " ":  # The first field keeps its indent even then.
+        data = re.sub(rb'(?m)^ +(?=[^\s"])', lambda run: "\xa0".encode() * len(run[0]), data)
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=is_padded, strict=strict)
     line = 0
     try:

@@ -24,31 +24,31 @@ def make_lines(
     values: Mapping[int, Floats],
 ) -> dict[int, Line]:
     """A line for each value column, and for each blank one that may head some. `levels` are the
-    rows of the labels. If each column is labelled in just one of them, they are its indent."""
+    rows of the labels. If no column is labelled in two of them, they are steps of indent. A
+    column of values without a label keeps the indent before it."""
     grid, columns = table.grid, roles.values
     first = table.panel.axis if grid.turned else -1
     blank = [column for column in roles.empty if first < column]
-    is_stair = bool(levels) and bool(((grid.kinds[levels][:, columns] > 0).sum(axis=0) == 1).all())
+    is_stair = bool(levels) and bool(((grid.kinds[levels][:, columns] > 0).sum(axis=0) <= 1).all())
     before = [row for row in table.header if grid.turned and row < min(levels, default=0)]
     markers = _markers(table, before, columns)
-    lines = {}
+    lines, indent = {}, (min(levels, default=0) if is_stair else 0, 0)
     for column in sorted([*columns, *blank]):
         name = names[column] if column in names else words.without_years(table.headings[column])
         row = next((row for row in levels if grid.kinds[row, column] != BLANK), None)
-        label, indent = name, (0, 0)
-        if is_stair and row is not None:
-            indent = (row, grid.lexicon.indent(grid.codes[row, column]))
-            if len(levels) > 1 and grid.text(row, column) in name:
+        label = name
+        if row is not None:
+            indent = (row if is_stair else 0, grid.lexicon.indent(grid.codes[row, column]))
+            if is_stair and len(levels) > 1 and grid.text(row, column) in name:
                 label = grid.text(row, column)
-        elif is_stair:
-            indent = (-1, 0)
+        depth = (-1, 0) if row is None and is_stair and column not in names else indent
         numbers = [grid.lexicon.whole[grid.codes[r, column]] for r in before]
         number = next((int(n) for n in numbers if 0 < n < 1000), 0)
         marker = marker_of(label) or markers.get(column, "")
         place = grid.cell(table.rows[0] if row is None else row, column)
         # After the last values come footnotes, or a numbered heading for the next page.
         if column in names or (label and (column < columns[-1] or number)):
-            lines[column] = Line(label, name, indent, marker, number, values.get(column), place)
+            lines[column] = Line(label, name, depth, marker, number, values.get(column), place)
     return lines
 
 

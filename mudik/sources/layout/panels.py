@@ -16,8 +16,9 @@ from mudik.sources import words
 from mudik.sources.errors import NoTable
 from mudik.sources.grid import NUMBER, TEXT, Grid, resembles_date
 from mudik.sources.layout import former, ledgers
-from mudik.sources.layout.axis import Panel, find_panels
+from mudik.sources.layout.axis import find_panels
 from mudik.sources.layout.columns import Roles, find_roles
+from mudik.sources.layout.dating import Panel
 from mudik.sources.layout.headings import Heading, name_columns
 from mudik.sources.layout.labels import Label, read_label
 from mudik.sources.layout.numbers import NumberReader, Numbers

@@ -10,7 +10,7 @@ from mudik.arrays import Ints, Mask
 from mudik.notes import Note
 from mudik.sources import words
 from mudik.sources.grid import NUMBER, TEXT, Grid
-from mudik.sources.layout.axis import Panel
+from mudik.sources.layout.dating import Panel
 
 
 def fill_down(marks: Ints) -> Ints:

@@ -12,7 +12,8 @@ from mudik.errors import MudikError
 from mudik.notes import Note
 from mudik.sources import words
 from mudik.sources.grid import BLANK, DATE, MONTH_NAMES, NUMBER, TEXT, Grid, resembles_date
-from mudik.sources.layout.axis import Panel, holds_values
+from mudik.sources.layout.axis import holds_values
+from mudik.sources.layout.dating import Panel
 from mudik.sources.layout.periods import fill_down
 
 

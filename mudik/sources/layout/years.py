@@ -14,8 +14,8 @@ from mudik.errors import MudikError
 from mudik.notes import Note
 from mudik.sources import words
 from mudik.sources.grid import BLANK, NUMBER, TEXT, full_year
-from mudik.sources.layout.axis import disagreement, follows_neighbours
 from mudik.sources.layout.columns import Roles
+from mudik.sources.layout.dating import disagreement, follows_neighbours
 from mudik.sources.layout.periods import fill_down, fiscal_note, is_fiscal
 from mudik.sources.layout.row_groups import Table
 
