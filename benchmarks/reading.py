@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from statistics import median
@@ -94,6 +95,7 @@ def usage() -> tuple[float, float]:
 def measure(path: str) -> None:
     from mudik.sources import ReadOptions, read_series
 
+    import_module("mudik.sources.sheets")  # Reading would load it, within the measured time.
     with Path(path).open("rb") as file:
         is_ledger = file.read(5) == b"date,"
     options = ReadOptions(value="amount", by=("product",)) if is_ledger else ReadOptions()

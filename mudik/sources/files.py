@@ -14,7 +14,6 @@ from mudik.sources.formats import read_delimited, to_utf8
 from mudik.sources.grid import Grid
 from mudik.sources.observations import Observations
 from mudik.sources.read_options import ReadOptions
-from mudik.sources.sheets import read_sheets
 
 STDIN = "-"
 _SUFFIXES = re.compile(r"\.(csv|tsv|txt|xls[xmb]?|ods|parquet|pq|html?|json)", re.IGNORECASE)
@@ -70,6 +69,8 @@ def read_content(
     data: bytes, origin: str, stem: str, options: ReadOptions
 ) -> tuple[list[Observations], list[TableYear]]:
     """A file's observations or, if it is a saved reply of the BPS WebAPI, its years."""
+    from mudik.sources.sheets import read_sheets
+
     notes: tuple[Note, ...] = ()
     hidden: set[str] = set()
     for start, kind in _NOT_TABLES.items():

@@ -18,7 +18,6 @@ from mudik.sources.checks import check_end, check_monthly
 from mudik.sources.files import STDIN, find_files, read_bytes, read_content
 from mudik.sources.gathering import Gathered, former_names, gather, select
 from mudik.sources.joining import join
-from mudik.sources.layout import read_grid
 from mudik.sources.naming import name_by_path
 from mudik.sources.observations import Observations
 from mudik.sources.read_options import ReadOptions
@@ -120,6 +119,7 @@ def _observe(
 
         return read_address(target, options)
     from mudik.sources.database import read_query
+    from mudik.sources.layout import read_grid
 
     found = read_grid(read_query(target, options.query), options, [])
     return [replace(part, stem=Path(target.shown).stem) for part in found], []

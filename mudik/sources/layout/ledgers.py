@@ -89,9 +89,23 @@ def _read_key(table: Table, column: int) -> Label:
     label = read_label(table, column)
     ids = table.grid.labels(table.rows, column)[0]
     written = ids[ids > 0]
-    if ids[0] and 2 * label.blanks > len(ids) and np.diff(written).all():
-        return label
-    return replace(label, ids=ids, texts=[_BLANK, *label.texts[1:]])
+    if not (ids[0] and 2 * label.blanks > len(ids) and np.diff(written).all()):
+        label = replace(label, ids=ids, texts=[_BLANK, *label.texts[1:]])
+    return _with_one_spelling(table, label)
+
+
+def _with_one_spelling(table: Table, label: Label) -> Label:
+    """Labels that were typed in different cases take the most frequent of them."""
+    usual: dict[str, int] = {}
+    for index in np.argsort(-np.bincount(label.ids, minlength=len(label.texts)), kind="stable"):
+        usual.setdefault(words.fold(label.texts[index]), int(index))
+    chosen = np.array([usual[words.fold(text)] for text in label.texts])
+    if others := [text for index, text in enumerate(label.texts) if chosen[index] != index]:
+        origin, names = table.grid.origin, words.listed(others)
+        en = f"In {origin}, these were counted with a label that differs only in case: {names}."
+        id_ = f"Di {origin}, label berikut digabung dengan yang hanya berbeda kapital: {names}."
+        table.notes.append(Note("spellings", en, id_))
+    return replace(label, ids=chosen[label.ids])
 
 
 def is_ledger(keys: Sequence[Label], unused: Sequence[Label], stamps: Ints) -> bool:

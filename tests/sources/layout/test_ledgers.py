@@ -32,6 +32,12 @@ def test_by_gives_a_series_for_each_label_and_zero_for_a_month_without_sales(rea
     assert "Roti / jumlah" in read(SALES, by="produk")
 
 
+def test_a_label_typed_in_another_case_is_the_same_series(read):
+    text, options = SALES.replace("Roti", "ROTI", 1), {"value": "jumlah", "by": "produk"}
+    assert read(text, **options) == read(SALES, **options)
+    assert "'ROTI'" in read.warnings(text, **options)["spellings"]
+
+
 def test_a_blank_label_is_a_series_of_its_own(read):
     found = read(SALES.replace("2,Teh", "2,"), value="jumlah", by="produk")
     assert (found["(blank)"]["2024-01"], found["Roti"]["2024-01"]) == (7, 4)
