@@ -13,9 +13,19 @@ from mudik.errors import MudikError, MudikWarning
 
 if TYPE_CHECKING:
     from mudik.anfis.estimator import Anfis
-    from mudik.api import Model, backtest, fit, load, read
+    from mudik.api import Model, backtest, fit, forecast, load, read
 
-__all__ = ["Anfis", "Model", "MudikError", "MudikWarning", "backtest", "fit", "load", "read"]
+__all__ = [
+    "Anfis",
+    "Model",
+    "MudikError",
+    "MudikWarning",
+    "backtest",
+    "fit",
+    "forecast",
+    "load",
+    "read",
+]
 
 
 def __getattr__(name: str) -> Any:

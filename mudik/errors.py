@@ -4,6 +4,9 @@
 class MudikError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy."""
 
+    indonesian: str | None = None
+    """The same message, where a page may have to show it."""
+
 
 class Unavailable(MudikError):
     """A service could not be reached. Nothing is wrong with the request: try again later."""

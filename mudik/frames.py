@@ -1,5 +1,6 @@
-"""pandas objects from Python callers, turned into series."""
+"""pandas and Polars objects from Python callers: turned into series, and results back into them."""
 
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -61,3 +62,54 @@ def _months(name: str, dates: "pd.Index[Any]") -> Any:
     if parsed.hasnans or ((years < FIRST_YEAR) | (years > LAST_YEAR)).any():
         raise MudikError(f"{name}: every row needs a date from {FIRST_YEAR} to {LAST_YEAR}.")
     return np.array(list(map(month_of, years.tolist(), months.tolist())), dtype=np.int64)
+
+
+def is_polars(data: object) -> bool:
+    return type(data).__module__.partition(".")[0] == "polars"
+
+
+def as_pandas(data: Any) -> Any:
+    """A Polars table as a pandas one. Anything else is left as it is."""
+    if not is_polars(data):
+        return data
+    return (data.collect() if hasattr(data, "collect") else data).to_pandas()
+
+
+def like(table: pd.DataFrame, given: Any) -> Any:
+    """A result with `unique_id`, `ds` and `cutoff` in the types of the data that was `given`."""
+    data = as_pandas(given)
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        return table
+    is_table = isinstance(data, pd.DataFrame)
+    dates = pd.Index(data["ds"]) if is_table and "ds" in data.columns else data.index
+    changes: dict[str, Any] = {
+        name: _dated_like(table[name], dates) for name in ("ds", "cutoff") if name in table
+    }
+    if is_table and "unique_id" in data.columns:
+        ids = {str(each): each for each in data["unique_id"].unique()}
+        if set(table["unique_id"]) <= set(ids):  # A parent that was summed is named by text.
+            changes["unique_id"] = table["unique_id"].map(ids).astype(data["unique_id"].dtype)
+    table = table.assign(**changes)
+    if not is_polars(given):
+        return table
+    polars, types = import_module("polars"), dict(given.collect_schema())
+    kept = {name: types["ds" if name == "cutoff" else name] for name in changes if "ds" in types}
+    return polars.from_pandas(table).cast(kept)
+
+
+def _dated_like(months: "pd.Series[str]", dates: "pd.Index[Any]") -> Any:
+    """On the same day of the month, or on its last."""
+    periods = pd.PeriodIndex(months, freq="M")
+    if isinstance(dates, pd.PeriodIndex):
+        return periods.asfreq(dates.freqstr)
+    sample = dates[-1]
+    if isinstance(sample, str) and len(sample) == len("YYYY-MM"):
+        return months
+    known = pd.DatetimeIndex(pd.to_datetime(dates, format="ISO8601"))
+    last = known[-1]
+    day = 31 if known.is_month_end.all() else last.day
+    days = pd.to_timedelta(np.minimum(day, periods.days_in_month) - 1, unit="D")
+    stamps = periods.to_timestamp() + days + (last - last.normalize())
+    if isinstance(dates, pd.DatetimeIndex):
+        return stamps.tz_localize(dates.tz).as_unit(dates.unit)
+    return stamps.strftime("%Y-%m-%d") if isinstance(sample, str) else stamps.date

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-ASSUMPTIONS = ("estimated-date", "assumed-leave")
-"""The codes of notes that are no warnings, but are shown with every forecast."""
+ALWAYS_TOLD = ("estimated-date", "assumed-leave", "x13-spec")
+"""The codes of notes that are no warnings, but that a command prints all the same."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,9 @@ from mudik.calendar.countries import parse_country
 from mudik.calendar.dates import asked_moves, named_holiday
 from mudik.errors import MudikError
 from mudik.forecaster.methods import method_named
+from mudik.hierarchy import Member, relate
 from mudik.months import FIRST_YEAR, LAST_YEAR, parse_month
+from mudik.series import Series
 from mudik.settings import (
     NATIONAL,
     Choices,
@@ -21,7 +24,8 @@ from mudik.settings import (
     parse_periods,
     parse_windows,
 )
-from mudik.sources import read_series
+from mudik.sources import ReadOptions, read_series
+from mudik.sources.parents import read_parents
 
 _LARGEST_DATE_FILE = 1_000_000
 
@@ -42,6 +46,7 @@ class ModelOptions(Choices):
     holiday_dates: tuple[str | date, ...] = ()
     days_off: tuple[str | date, ...] = ()
     working_days: tuple[str | date, ...] = ()
+    hierarchy: str | None = None
 
     def to_settings(self) -> Settings:
         """Parse the text, and read the files of dates and regressors."""
@@ -60,11 +65,28 @@ class ModelOptions(Choices):
             "exclude": parse_periods(self.exclude),
             "breaks": tuple(sorted({parse_month(text, "a break") for text in self.breaks})),
             "lags": tuple(self.lags),
+            "levels": tuple(self.levels),
             "terms": tuple(self.terms),
         }
-        settings = Settings(**vars(self) | parsed)
+        plain = {field.name: getattr(self, field.name) for field in fields(Choices)}
+        settings = Settings(**plain | parsed)
         asked_moves(settings)
         return settings
+
+    def pairs(self) -> list[tuple[str, str]] | None:
+        """The hierarchy's rows."""
+        return None if self.hierarchy is None else read_parents(Path(self.hierarchy))
+
+    def members(
+        self, read: Callable[[ReadOptions], list[Series]], reading: ReadOptions
+    ) -> list[Member]:
+        """The series that `read` gives, related. A lender is read even if it is not asked for."""
+        settings, pairs, like = self.to_settings(), self.pairs(), self.like
+        asked = {name.casefold() for name in reading.series}
+        if not like or not asked or like.casefold() in asked:
+            return relate(read(reading), settings, pairs)
+        members = relate(read(replace(reading, series=(*reading.series, like))), settings, pairs)
+        return [m for m in members if m.root or m.series.name.casefold() != like.casefold()]
 
 
 def is_date_file(holiday: str) -> bool:

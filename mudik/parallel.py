@@ -25,15 +25,17 @@ _WORTH_STARTING = {"fork": 0.5, "spawn": 12.0}
 @dataclass(frozen=True)
 class Failure:
     message: str
+    indonesian: str | None = None
 
 
 def attempt(work: Callable[[A], R], item: A) -> R | Failure:
     try:
         return work(item)
     except MudikError as error:
-        return Failure(str(error))
+        return Failure(str(error), error.indonesian)
     except Exception as error:
-        return Failure(f"mudik failed unexpectedly ({type(error).__name__}: {error}).")
+        cause = f"({type(error).__name__}: {error})."
+        return Failure(f"mudik failed unexpectedly {cause}", f"mudik gagal tanpa diduga {cause}")
 
 
 def spread(work: Callable[[A], R], items: Sequence[A], jobs: int | None) -> Iterator[R | Failure]:

@@ -40,10 +40,21 @@ class Series:
         return np.arange(self.start, self.end + 1)
 
     @property
+    def floor(self) -> float:
+        """A series that has never been negative is taken to be one that cannot be."""
+        return 0.0 if np.nanmin(self.values) >= 0 else -np.inf
+
+    @property
     def fingerprint(self) -> str:
         """A digest of the months and values alone."""
         values = np.where(np.isnan(self.values), np.inf, self.values + 0.0).astype("<f8")
         return hashlib.sha256(str(self.start).encode() + values.tobytes()).hexdigest()[:16]
+
+    def at(self, months: Ints) -> Floats:
+        """The values in those months, with NaN where there is none."""
+        index = months - self.start
+        inside = (index >= 0) & (index < len(self))
+        return np.where(inside, self.values[np.where(inside, index, 0)], np.nan)
 
     def until(self, month: int) -> "Series":
         """The history as it stood at `month`, ending with its last known value."""

@@ -14,6 +14,7 @@ Encoding = Literal["none", "dummy", "proportion", "windows"]
 Criterion = Literal["aic", "bic"]
 Transform = Literal["log", "sqrt", "none"]
 Membership = Literal["gaussian", "bell", "triangular", "trapezoid"]
+Totals = Literal["sum", "mean"]
 Partition = Literal["cluster", "grid"]
 
 PAPER_ENCODINGS: tuple[Encoding, ...] = ("none", "dummy", "proportion")
@@ -55,13 +56,19 @@ class Choices:
     terms: tuple[str, ...] = ()
     membership: Membership = "gaussian"
     partition: Partition = "cluster"
+    levels: tuple[float, ...] = ()
+    totals: Totals | None = None
+    title: str = ""
+    unit: str = ""
+    like: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Settings(Choices):
     """`windows` are days around each holiday and `exclude` are months, both as inclusive ranges.
 
-    `days_off` and `working_days` amend the country's calendar.
+    `days_off` and `working_days` amend the country's calendar. `hierarchy.relate` gives each
+    series its `lender`, from `like` or from its tree.
     """
 
     holidays: tuple[Holiday, ...] = (NATIONAL,)
@@ -72,6 +79,7 @@ class Settings(Choices):
     regressors: tuple[Series, ...] = ()
     exclude: tuple[tuple[int, int], ...] = ()
     breaks: tuple[int, ...] = ()
+    lender: Series | None = None
 
     def __post_init__(self) -> None:
         check_choice("criterion", self.criterion, get_args(Criterion))
@@ -80,6 +88,9 @@ class Settings(Choices):
         check_choice("difference", self.difference, (0, 1, 2))
         if self.transform is not None:
             check_choice("transform", self.transform, get_args(Transform))
+        if self.totals is not None:
+            check_choice("totals", self.totals, get_args(Totals))
+        check_levels(self.levels)
         if self.encoding is not None:
             check_choice("encoding", self.encoding, PAPER_ENCODINGS)
         if not 0 < self.alpha < 1:
@@ -99,6 +110,12 @@ class Settings(Choices):
 def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
     if value not in choices:
         raise MudikError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}.")
+
+
+def check_levels(levels: Sequence[float]) -> None:
+    for level in levels:
+        if not isinstance(level, int | float) or not 1 <= level <= 99.9:
+            raise MudikError(f"a level is a percentage from 1 to 99.9, such as 90, not {level!r}.")
 
 
 def check_horizon(horizon: int) -> None:

@@ -14,6 +14,7 @@ from mudik.arrays import Floats, Ints, Mask
 
 UNKNOWN = 1e6
 """The variance of a pulse that makes a month missing, or of a step that is a declared break."""
+_CURVATURE_STEP = 1e-2
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,42 @@ class Regression:
     @property
     def beta(self) -> Floats:
         return np.asarray(self._scaled * self.sd)
+
+    @property
+    def beta_root(self) -> Floats:
+        """(k, k) R, where R R' is the covariance of β given the values."""
+        return np.asarray(np.sqrt(self.sigma2) * self.sd[:, None] * self._root.T)
+
+    def arma(self, precision: float) -> tuple[Floats, Floats]:
+        """The coefficients c of each 1 - c B, in the order of `params`, and their standard errors.
+
+        Those come from the curvature of the deviance, plus 2 `precision` for the prior's.
+        """
+        model = self.orders.counts, self.orders.diff, self._table, self.variances, self.rows
+        steps, at = _CURVATURE_STEP * np.eye(len(self.params)), self.params
+
+        def curvature(a: Floats, b: Floats) -> float:
+            corners = [
+                likelihood.deviance(at + i * a + j * b, *model) * i * j
+                for i in (1, -1)
+                for j in (1, -1)
+            ]
+            return sum(corners) / (4 * _CURVATURE_STEP**2)
+
+        values, vectors = np.linalg.eigh([[curvature(a, b) for a in steps] for b in steps])
+        root = vectors / np.sqrt(np.maximum(values, 0) / 2 + precision)
+        slopes = [self._polynomial_terms(at + a) - self._polynomial_terms(at - a) for a in steps]
+        errors = np.linalg.norm(np.transpose(slopes) / (2 * _CURVATURE_STEP) @ root, axis=1)
+        return self._polynomial_terms(at), errors
+
+    def _polynomial_terms(self, params: Floats) -> Floats:
+        (ar, ma), (p, seasonal_p, q, seasonal_q) = (
+            polynomials(params, self.orders.counts),
+            self.orders.counts,
+        )
+        return -np.concatenate(
+            [ar[1 : p + 1], ar[12 : 12 + seasonal_p], ma[1 : q + 1], ma[12 : 12 + seasonal_q]]
+        )
 
     @property
     def residuals(self) -> Floats:
@@ -147,6 +184,20 @@ class Regression:
         The means use the given β, and the deviations include the uncertainty of its estimate.
         `coming` is the three variances of each month ahead.
         """
+        surprise, loadings = self._ahead(x, coming)
+        mean = surprise[:, :-1] @ (beta / self.sd) - surprise[:, -1]
+        spread = (loadings**2).sum(axis=1) + ((surprise[:, :-1] @ self._root.T) ** 2).sum(axis=1)
+        return mean, np.sqrt(self.sigma2 * spread), loadings[:, 0] / loadings[0, 0]
+
+    def error_covariance(self, x: Floats, coming: Floats) -> Floats:
+        """(h, h) / σ², of the errors of `forecast`."""
+        surprise, loadings = self._ahead(x, coming)
+        root = np.hstack([loadings, surprise[:, :-1] @ self._root.T])
+        return np.asarray(root @ root.T)
+
+    def _ahead(self, x: Floats, coming: Floats) -> tuple[Floats, Floats]:
+        """Each column less its own forecast, where the series' future counts as zero; and how the
+        coming innovations add up."""
         horizon = len(x)
         variances = np.hstack([self.variances, np.tile(coming[:, None], horizon)])
         factor = covariance_factor(self._ar, self._ma, self.orders.diff, variances)
@@ -155,11 +206,7 @@ class Regression:
         )
         white = whiten(self.orders.difference(levels), self._ar, factor)[-horizon:]
         loadings = likelihood.error_loadings(factor, multiply(self._ar, self.orders.diff), horizon)
-        # Each column less its own forecast. The series' future was set to zero above.
-        surprise = loadings @ white
-        mean = surprise[:, :-1] @ (beta / self.sd) - surprise[:, -1]
-        spread = (loadings**2).sum(axis=1) + ((surprise[:, :-1] @ self._root.T) ** 2).sum(axis=1)
-        return mean, np.sqrt(self.sigma2 * spread), loadings[:, 0] / loadings[0, 0]
+        return loadings @ white, loadings
 
 
 def one_step_errors(orders: Orders, params: Floats, noise: Floats, variances: Floats) -> Floats:

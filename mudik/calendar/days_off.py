@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache, lru_cache
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from mudik.arrays import Floats
 from mudik.calendar.countries import NO_COUNTRY, USUAL_WEEKEND, national_year, years_known
-from mudik.calendar.dates import Move
+from mudik.calendar.dates import Move, asked_moves
 from mudik.calendar.feasts import EID, FEASTS, feast_dates
 from mudik.months import month_of
 from mudik.settings import Settings
@@ -59,6 +59,18 @@ def count_days_off(
     )
 
 
+def with_moves(days_off: DaysOff, settings: Settings, moves: tuple[Move, ...]) -> DaysOff:
+    """The stored counts, changed by as much as these further moves change today's."""
+    if not moves:
+        return days_off
+    first, asked = days_off.first // 12, asked_moves(settings)
+    years, owners = range(first, first + len(days_off.counts) // 12), days_off.owners[:-1]
+    before, after = (count_days_off(settings, owners, m, years) for m in (asked, (*asked, *moves)))
+    assert before
+    assert after
+    return replace(days_off, counts=days_off.counts + after.counts - before.counts)
+
+
 @lru_cache(maxsize=4096)
 def _counts(
     country: str,
@@ -99,7 +111,7 @@ def _follow(day: date, name: str, moves: Sequence[Move]) -> date:
     """A holiday's days off move with it."""
     for move in moves:
         if _is_for(move.holiday, name) and abs(day - move.old).days <= _OWN_DAYS:
-            return day + (move.new - move.old)
+            day += move.new - move.old
     return day
 
 

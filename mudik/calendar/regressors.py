@@ -14,12 +14,11 @@ from mudik.calendar.countries import USUAL_WEEKEND
 from mudik.calendar.dates import Occurrences, asked_moves, holidays_of, month_containing, moved
 from mudik.calendar.days_off import DaysOff, count_days_off
 from mudik.calendar.feasts import EID
-from mudik.errors import MudikError
 from mudik.months import format_month, format_months, month_of
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import MAX_HORIZON, Encoding, Settings
-from mudik.wording import note
+from mudik.wording import note, refusal
 
 _EDGES = (-45, -30, -21, -14, -7, -3, 0, 3, 7, 14, 21, 30, 45)
 DAY_WINDOWS = tuple((first, after - 1) for first, after in pairwise(_EDGES))
@@ -79,10 +78,11 @@ class Calendar:
         if known is None or len(known) < length:
             months = np.arange(start, start + length)
             bounds = _first_days(np.arange(start, start + length + 1))
-            known = self._matrices[start] = np.zeros((length, len(self.terms)))
+            known = np.zeros((length, len(self.terms)))
             for column, term in enumerate(self.terms):
                 known[:, column] = self._column(term, months, bounds)
             known.flags.writeable = False
+            self._matrices[start] = known
         return known[:length]
 
     def only(self, kept: Mask) -> Self:
@@ -132,11 +132,13 @@ class Calendar:
         if term.kind == "off":
             assert self.days_off
             off = self.days_off
-            _check_reach("the days off", off.first + len(off.counts) - 1, int(months[-1]))
+            _check_reach(
+                "beyond-dates/days-off", "", off.first + len(off.counts) - 1, int(months[-1])
+            )
             return np.asarray(off.counts[months - off.first, off.owners.index(term.owner)])
         holiday = next(each for each in self.holidays if each.name == term.owner)
         if not holiday.minor:
-            _check_reach(f"the dates of {holiday.name}", holiday.last_month, int(months[-1]))
+            _check_reach("beyond-dates/holiday", holiday.name, holiday.last_month, int(months[-1]))
         days = self._days[term.owner]
         if term.kind == "month":
             shifted = _first_days(np.arange(months[0], months[-1] + 2) - term.first)
@@ -178,7 +180,7 @@ def build_calendar(series: Series, settings: Settings, encoding: Encoding) -> Ca
     names = [term.name for term in terms]
     for name in names:
         if names.count(name) > 1:
-            raise MudikError(f"the regressor {name!r} is given twice.")
+            raise refusal("regressor-twice", name=name)
     return Calendar(tuple(terms), holidays, settings.regressors, days_off)
 
 
@@ -212,12 +214,9 @@ def _label(holiday: str) -> str:
     return "Eid" if holiday == EID else holiday
 
 
-def _check_reach(what: str, known: int, needed: int) -> None:
+def _check_reach(key: str, holiday: str, known: int, needed: int) -> None:
     if needed > known:
-        raise MudikError(
-            f"{what} are known up to {format_month(known)}, and {format_month(needed)} is needed. "
-            "Shorten the horizon, or give a file of dates that reaches further."
-        )
+        raise refusal(key, holiday=holiday, known=format_month(known), needed=format_month(needed))
 
 
 def _count_weekday(weekday: int, bounds: Ints) -> Floats:
@@ -231,15 +230,10 @@ def _first_days(months: Ints) -> Ints:
 
 
 def _user_values(regressor: Series, months: Ints) -> Floats:
-    inside = (months >= regressor.start) & (months <= regressor.end)
-    values = np.full(len(months), np.nan)
-    values[inside] = regressor.values[months[inside] - regressor.start]
+    values = regressor.at(months)
     if np.isnan(values).any():
-        raise MudikError(
-            f"the regressor {regressor.name!r} has no value for "
-            f"{format_months(months[np.isnan(values)])}. It needs one for every month of the "
-            "history and of the forecast."
-        )
+        missing = format_months(months[np.isnan(values)])
+        raise refusal("regressor-gap", name=regressor.name, months=missing)
     return values
 
 

@@ -1,33 +1,55 @@
 """Running a command's work over many series: progress, failures and the exit status."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
 from mudik.cli.terminal import print_data, progress, say
+from mudik.errors import MudikError
+from mudik.notes import Note
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from mudik.series import Series
+    from mudik.forecaster.fitted import Fitted
+    from mudik.hierarchy import Member
+    from mudik.parallel import Failure
 
 R = TypeVar("R")
 
 
-def each_series(
-    label: str, work: Callable[["Series"], R], series: Sequence["Series"], jobs: int | None
-) -> Iterator[tuple["Series", R]]:
-    """The series that succeed, with their results. The others are reported as they fail."""
-    from mudik.parallel import Failure, spread
+def each_result(
+    label: str, members: Sequence["Member"], results: Iterable["R | Failure"]
+) -> Iterator[tuple[str, R]]:
+    """The names of the series that succeed, with their results. The others are reported."""
+    from mudik.parallel import Failure
 
-    with progress(label, len(series)) as advance:
-        for each, result in zip(series, spread(work, series, jobs), strict=True):
+    with progress(label, len(members)) as advance:
+        for each, result in zip(members, results, strict=True):
             if isinstance(result, Failure):
-                say(f"Error: {each.name}: {result.message}", style="red")
+                say(f"Error: {each.series.name}: {result.message}", style="red")
             else:
-                yield each, result
+                yield each.series.name, result
             advance(1)
+
+
+def table_text(table: str, horizon: int, model: "Fitted") -> tuple[str, tuple[Note, ...]]:
+    """One of a model's tables as it is printed, and the notes about its forecast."""
+    from mudik.forecaster.result_tables import result_table
+    from mudik.forecaster.x13 import user_regressors
+
+    if table == "x13":
+        found = user_regressors(model, horizon)
+        spec = "Save this as regressors.dat, and give X-13:\n" + found.spec("regressors.dat")
+        return found.data, (*found.notes, Note("x13-spec", spec, spec, warning=False))
+    frame, notes = result_table(table, model, horizon)
+    return csv_text(frame), notes
+
+
+def check_table(table: str, count: int) -> None:
+    if table == "x13" and count > 1:
+        raise MudikError(f"X-13 takes one series at a time, and these are {count:,}. Name one.")
 
 
 def exit_if_failed(succeeded: int, total: int) -> None:

@@ -2,27 +2,31 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mudik.cli.batch import csv_text, each_series, exit_if_failed, print_csv
+from mudik.cli.batch import (
+    check_table,
+    csv_text,
+    each_result,
+    exit_if_failed,
+    print_csv,
+    table_text,
+)
 from mudik.cli.groups import with_groups
-from mudik.cli.model_options import Horizon, Jobs, ModelFlags, TestFrom
+from mudik.cli.model_options import Horizon, Jobs, ModelFlags, Table, TestFrom
 from mudik.cli.source_options import SourceOptions, Sources
-from mudik.cli.terminal import show_table, tell_assumptions, warn
+from mudik.cli.terminal import show_table, tell_once, warn
 from mudik.months import parse_month
 from mudik.notes import Note
 
 if TYPE_CHECKING:
     from mudik.evaluation.backtest import Backtest
-    from mudik.series import Series
-    from mudik.settings import Settings
+    from mudik.forecaster.fitted import Fitted
 
 FORECAST_EXAMPLE = "Example: mudik forecast example --horizon 6 > forecast.csv"
 BACKTEST_EXAMPLE = "Example: mudik backtest example --test-from 2023-01 > backtest.csv"
-
-Table = Literal["forecast", "holiday", "outliers"]
 
 
 @with_groups
@@ -31,24 +35,23 @@ def forecast(
     reading: SourceOptions,
     model: ModelFlags,
     horizon: Horizon = 12,
-    table: Annotated[
-        Table, typer.Option(help="Print the forecast, the holiday's effect or the outliers.")
-    ] = "forecast",
+    table: Table = "forecast",
     jobs: Jobs = None,
 ) -> None:
     """Forecast each series, and print the result as CSV."""
+    from mudik.batch import use_models
     from mudik.sources import read_series
 
-    settings = model.to_options().to_settings()
-    series = read_series(sources, reading.to_options())
-    work, done = partial(_forecast_one, settings, horizon, table), 0
-    told: set[str] = set()
-    for each, (text, notes) in each_series("Forecasting", work, series, jobs):
-        warn(each.name, notes)
-        tell_assumptions(notes, told)
+    members = model.to_options().members(partial(read_series, sources), reading.to_options())
+    check_table(table, len(members))
+    results = use_models(members, horizon, partial(_printed, table, horizon), jobs)
+    done, told = 0, set[str]()
+    for name, (text, notes) in each_result("Forecasting", members, results):
+        warn(name, notes)
+        tell_once(notes, told)
         print_csv(text, header=not done)
         done += 1
-    exit_if_failed(done, len(series))
+    exit_if_failed(done, len(members))
 
 
 @with_groups
@@ -65,47 +68,26 @@ def backtest(
     jobs: Jobs = None,
 ) -> None:
     """Forecast from rolling origins, selecting afresh at each, and measure the errors."""
+    from mudik.batch import Origins, backtests
     from mudik.evaluation.error_tables import backtest_table
     from mudik.sources import read_series
 
     first = parse_month(test_from, "--test-from") if test_from else None
-    settings = model.to_options().to_settings()
-    series = read_series(sources, reading.to_options())
-    work = partial(_backtest_one, settings, horizon, origins, step, first)
+    members = model.to_options().members(partial(read_series, sources), reading.to_options())
+    found = backtests(members, Origins(horizon, origins, step, first), jobs)
     results: list[Backtest] = []
-    for each, result in each_series("Backtesting", work, series, jobs):
-        warn(each.name, result.notes)
+    for name, result in each_result("Backtesting", members, found):
+        warn(name, result.notes)
         print_csv(csv_text(backtest_table(result)), header=not results)
         results.append(result)
     if results:
         _show_summary(results)
-    exit_if_failed(len(results), len(series))
+    exit_if_failed(len(results), len(members))
 
 
-def _forecast_one(
-    settings: "Settings", horizon: int, table: Table, series: "Series"
-) -> tuple[str, tuple[Note, ...]]:
-    from mudik.forecaster import model_tables
-    from mudik.forecaster.stages import fit
-
-    model = fit(series, settings)
-    prediction = model.predict(horizon)
-    if table == "forecast":
-        frame = model_tables.forecast_table(series, prediction)
-    elif table == "holiday":
-        frame = model_tables.holiday_table(model, prediction)
-    else:
-        frame = model_tables.outlier_table(model)
-    return csv_text(frame), (*model.notes, *prediction.notes)
-
-
-def _backtest_one(
-    settings: "Settings", horizon: int, origins: int, step: int, first: int | None, series: "Series"
-) -> "Backtest":
-    from mudik.evaluation import backtest as rolling
-
-    cutoffs = rolling.rolling_cutoffs(series, settings, horizon, origins, step, first)
-    return rolling.backtest(series, settings, cutoffs, horizon)
+def _printed(table: str, horizon: int, model: "Fitted") -> tuple[str, tuple[Note, ...]]:
+    text, notes = table_text(table, horizon, model)
+    return text, (*model.notes, *notes)
 
 
 def _show_summary(results: list["Backtest"]) -> None:

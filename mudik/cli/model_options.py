@@ -31,11 +31,22 @@ Home = Annotated[
 ]
 DEFAULT_HOME = Path(".mudik")
 DEFAULT_OUT = Path("mudik-out")
+TableName = Literal[
+    "forecast", "totals", "holiday", "outliers", "components", "coefficients", "regressors", "x13"
+]
+Table = Annotated[
+    TableName,
+    typer.Option(
+        metavar="NAME",
+        help="What to print: forecast, totals, holiday, outliers, components, coefficients, "
+        "regressors, or x13 for the regressors as X-13 reads them.",
+    ),
+]
 Lang = Annotated[
     Literal["en", "id"], typer.Option(help="The language of HTML pages: English or Indonesian.")
 ]
 
-_MODEL, _CALENDAR = "The model", "The calendar"
+_MODEL, _CALENDAR, _RESULTS = "The model", "The calendar", "The results"
 _HYBRID, _PAPER = "The hybrid method", "The paper method"
 
 
@@ -100,6 +111,30 @@ class ModelFlags:
     breaks: Annotated[
         list[str] | None,
         _option("--break", "YYYY-MM", "The first month of a new level. Repeatable."),
+    ] = None
+    hierarchy: Annotated[
+        str | None,
+        _option("--hierarchy", "FILE", "A table of unique_id,parent: forecasts that add up."),
+    ] = None
+    like: Annotated[
+        str | None,
+        _option(
+            "--like", "NAME", "A longer series in the source, whose pattern short ones borrow."
+        ),
+    ] = None
+    levels: Annotated[
+        list[float] | None,
+        _option("--level", "N", "An interval besides 80% and 95%. Repeatable.", _RESULTS),
+    ] = None
+    totals: Annotated[
+        str | None,
+        _option("--totals", "sum|mean", "Means suit a price, an index or a rate.", _RESULTS),
+    ] = None
+    title: Annotated[
+        str | None, _option("--title", "TEXT", "For the report and the chart.", _RESULTS)
+    ] = None
+    unit: Annotated[
+        str | None, _option("--unit", "TEXT", "What the values count, such as persons.", _RESULTS)
     ] = None
     alpha: Annotated[
         float | None, _option("--alpha", "LEVEL", "The tests' significance level. Default: 0.05.")

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING
 
-from mudik.notes import ASSUMPTIONS, Note
+from mudik.notes import ALWAYS_TOLD, Note
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -47,10 +47,10 @@ def warn(name: str, notes: Iterable[Note]) -> None:
             say(f"Warning: {name}: {note.en}", style="yellow")
 
 
-def tell_assumptions(notes: Iterable[Note], told: set[str]) -> None:
-    """Print what a forecast assumes about the calendar, unless it has been `told` already."""
+def tell_once(notes: Iterable[Note], told: set[str]) -> None:
+    """Print what a forecast assumes, unless it has been `told` already for another series."""
     for note in notes:
-        if note.code in ASSUMPTIONS and note.en not in told:
+        if note.code in ALWAYS_TOLD and note.en not in told:
             told.add(note.en)
             say(f"Note: {note.en}")
 

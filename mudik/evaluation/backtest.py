@@ -1,7 +1,7 @@
 """Rolling origins. At each, everything is selected and estimated from the history alone."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from mudik.errors import MudikError
 from mudik.evaluation.metrics import mase_scale, seasonal_naive
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.history import MIN_MONTHS, usable_values
-from mudik.forecaster.results import Prediction
+from mudik.forecaster.results import Prediction, Tie
 from mudik.forecaster.specification import Specification
 from mudik.forecaster.stages import fit
 from mudik.months import format_month
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import Settings, check_horizon
+from mudik.wording import refusal
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,8 @@ class Backtest:
     origin's fit raised.
     """
 
-    name: str
+    series: Series
+    levels: tuple[float, ...]
     cutoffs: Ints
     months: Ints
     actual: Floats
@@ -60,23 +62,17 @@ def rolling_cutoffs(
     earliest = first_cutoff(series, settings)
     if earliest is None or earliest > series.end - horizon:
         known = int((~np.isnan(usable_values(series, settings))).sum())
-        raise MudikError(
-            f"the series is too short to backtest {horizon} months ahead: that needs "
-            f"{MIN_MONTHS + horizon} months with values, and it has {known}."
-        )
+        raise refusal("test/backtest", horizon=horizon, needed=MIN_MONTHS + horizon, months=known)
     return sorted(range(series.end - horizon, earliest - 1, -step)[:origins])
 
 
 def check_test_from(series: Series, settings: Settings, test_from: int) -> None:
     earliest = first_cutoff(series, settings)
     if earliest is None or earliest >= series.end:
-        raise MudikError(f"the series is too short to test: training takes {MIN_MONTHS} months.")
+        raise refusal("test/too-short", needed=MIN_MONTHS)
     if not earliest < test_from <= series.end:
-        raise MudikError(
-            f"the test period cannot start in {format_month(test_from)}: training takes "
-            f"{MIN_MONTHS} months, so choose a month from {format_month(earliest + 1)} to "
-            f"{format_month(series.end)}."
-        )
+        month, first, last = map(format_month, (test_from, earliest + 1, series.end))
+        raise refusal("test/start", month=month, needed=MIN_MONTHS, first=first, last=last)
 
 
 def forecast_after(model: Fitted, cutoff: int, horizon: int) -> Prediction:
@@ -92,12 +88,14 @@ def backtest(
     cutoffs: Sequence[int],
     horizon: int,
     pinned: Specification | None = None,
+    ties: Mapping[int, Tie | None] | None = None,
 ) -> Backtest:
+    """In a tree, `ties` make the forecasts from each cutoff add up."""
     y = usable_values(series, settings)
     columns, predictions = [], []
     notes: dict[str, Note] = {}
     for cutoff in cutoffs:
-        model = fit(series.until(cutoff), settings, pinned)
+        model = replace(fit(series.until(cutoff), settings, pinned), tie=(ties or {}).get(cutoff))
         notes |= {note.code: note for note in model.notes}
         known, ahead = cutoff - series.start + 1, min(horizon, series.end - cutoff)
         predictions.append(forecast_after(model, cutoff, ahead))
@@ -118,7 +116,8 @@ def backtest(
     )
     prediction, actual = Prediction(mean, low, high), y[months - series.start]
     return Backtest(
-        series.name,
+        series,
+        settings.levels,
         at,
         months,
         actual,

@@ -9,7 +9,8 @@ import pandas as pd
 from mudik.evaluation.backtest import Backtest
 from mudik.evaluation.metrics import errors
 from mudik.evaluation.study import Outcome
-from mudik.forecaster.model_tables import bands, labels, typed_table
+from mudik.forecaster.levels import bounds
+from mudik.forecaster.model_tables import labels, typed_table
 from mudik.forecaster.results import LEVELS
 
 _MEASURES = {"n": int, "rmse": float, "mape": float, "r2": float, "mase": float}
@@ -27,9 +28,19 @@ def metrics_table(outcome: Outcome) -> pd.DataFrame:
 
 
 def backtest_table(result: Backtest) -> pd.DataFrame:
-    keys = {"unique_id": result.name, "ds": labels(result.months)}
-    added = {"cutoff": labels(result.cutoffs), "y": result.actual}
-    return pd.DataFrame(keys | bands(result.prediction) | added)
+    """Bounds at other levels come last."""
+    ranges = list(bounds(result.prediction, result.levels, result.series.floor).items())
+    return pd.DataFrame(
+        {
+            "unique_id": result.series.name,
+            "ds": labels(result.months),
+            "forecast": result.prediction.mean,
+            **dict(ranges[: 2 * len(LEVELS)]),
+            "cutoff": labels(result.cutoffs),
+            "y": result.actual,
+            **dict(ranges[2 * len(LEVELS) :]),
+        }
+    )
 
 
 def backtest_summary(results: Sequence[Backtest]) -> pd.DataFrame:

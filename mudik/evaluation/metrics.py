@@ -44,6 +44,7 @@ def mase_scale(history: Floats) -> float:
 
 def seasonal_naive(history: Floats, horizon: int) -> Floats:
     """The last twelve months again. A missing one takes that month's latest known value."""
+    history = np.append(np.full(max(12 - len(history), 0), np.nan), history)
     year = filled(history)[-12:].copy()
     for month in range(12):
         same = history[len(history) - 12 + month :: -12]

@@ -16,7 +16,7 @@ from mudik.evaluation.holdout import YEAR, Score, Trial, score, try_model, try_n
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.history import History, usable_values
 from mudik.forecaster.methods import METHODS, method_named
-from mudik.forecaster.results import Prediction
+from mudik.forecaster.results import Prediction, Tie
 from mudik.forecaster.specification import Specification
 from mudik.forecaster.stages import choose, plan
 from mudik.notes import Note
@@ -92,9 +92,9 @@ def advance(study: Study[Fit], step: Callable[[Fit], Next]) -> Study[Next]:
     return Study(*shared, final, trials, (*study.notes, *notes))
 
 
-def finish(study: Study[Fitted], horizon: int) -> Outcome:
+def finish(study: Study[Fitted], horizon: int, tie: Tie | None = None) -> Outcome:
     series, settings, test_from = study.series, study.settings, study.test_from
-    model = choose(study.final)
+    model = replace(choose(study.final), tie=tie)
     prediction = model.predict(horizon)
     notes = (*model.notes, *prediction.notes, *study.notes)
     if test_from is None:

@@ -8,6 +8,7 @@ from pydantic import SerializeAsAny, field_validator
 from mudik import storage
 from mudik.arrays import Floats
 from mudik.forecaster import schema
+from mudik.forecaster.borrowing import Borrowed
 from mudik.forecaster.engine import Engine
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.methods import method_named
@@ -35,12 +36,22 @@ class StoredModel(schema.Stored):
     curve: Floats
     notes: tuple[schema.StoredNote, ...]
     misses: Floats | None = None
+    tie: schema.StoredTie | None = None
 
     @field_validator("engine", mode="before")
     @classmethod
     def _by_its_method(cls, engine: Engine | dict[str, Any]) -> schema.Stored:
         name = engine.method if isinstance(engine, Engine) else engine["method"]
-        return method_named(name).schema().model_validate(engine)
+        stored = StoredBorrowed if name == Borrowed.method else method_named(name).schema()
+        return stored.model_validate(engine)
+
+
+class StoredBorrowed(schema.Stored):
+    working = Borrowed
+    method: str
+    lender: StoredModel
+    offset: int
+    guide: Floats
 
 
 def model_to_json(model: Fitted) -> str:

@@ -25,6 +25,7 @@ Topic = Literal[
     "output",  # What its ANFIS gives.
     "rules",  # How to read the rules' numbers.
     "holiday-caveat",  # Only if the forecast need not follow the holiday's estimated effect.
+    "no-term",  # Only if its encoding kept no calendar term.
     "procedure-title",  # These two give its training fits a section of every full report.
     "procedure",
 ]
@@ -90,6 +91,14 @@ class Engine(ABC):
     def linear_only(self) -> Self:
         return self
 
+    def error_covariance(self, y: Floats, x: Floats) -> Floats:
+        """Between the errors of the months that x has and y has not, up to each month's scale.
+
+        The default is a random walk's: min(i, j).
+        """
+        steps = 1.0 + np.arange(len(x) - len(y))
+        return np.asarray(np.minimum.outer(steps, steps))
+
     def estimates(self, y: Floats, x: Floats) -> Floats:
         """y with each missing month estimated."""
         return filled(y)
@@ -98,9 +107,10 @@ class Engine(ABC):
         """What the (months,) values would have been without the marked calendar terms."""
         return values
 
-    def passing_effect(self, y: Floats, x: Floats) -> tuple[Transformer, Floats]:
-        """The scale on which the components add, and what passing outliers add to y there."""
-        return Transformer("none", 1.0), np.zeros(len(y))
+    def outlier_effects(self, y: Floats, x: Floats) -> tuple[Transformer, Floats]:
+        """The scale on which the components add, and (2, n) what outliers add to y there: those
+        that pass, and those that last."""
+        return Transformer("none", 1.0), np.zeros((2, len(y)))
 
     def coefficients(self, y: Floats, x: Floats, names: tuple[str, ...]) -> list[Coefficient]:
         """Those of each linear model that has a weight. `names` are those of x's columns."""

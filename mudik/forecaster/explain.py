@@ -1,4 +1,4 @@
-"""What a fitted model says the series is made of, in the series' own units."""
+"""A fitted model's holiday effects and residuals, in the series' own units."""
 
 from dataclasses import dataclass
 
@@ -26,23 +26,6 @@ class HolidayEffect:
         return 100 * self.effect / np.where((base > 0) & (self.values.min() >= 0), base, np.nan)
 
 
-@dataclass(frozen=True, eq=False)
-class Components:
-    """Parts that add up to `values`, over the history and the forecast.
-
-    Level shifts belong to the trend. `other` is working days and the user's regressors.
-    """
-
-    months: Ints
-    values: Floats
-    trend: Floats
-    season: Floats
-    holiday: Floats
-    other: Floats
-    outliers: Floats
-    remainder: Floats
-
-
 def completed(model: Fitted, prediction: Prediction) -> tuple[Floats, Floats]:
     """The history with its missing and excluded months estimated, then the forecast; and x."""
     n = len(model.series)
@@ -59,37 +42,6 @@ def holiday_effects(model: Fitted, prediction: Prediction) -> list[HolidayEffect
         without = model.floored(model.engine.without(np.array(own, bool), values, x))
         effects.append(HolidayEffect(holiday.name, months, values, values - without))
     return effects
-
-
-def components(model: Fitted, prediction: Prediction) -> Components:
-    """The model takes out calendar effects and outliers; STL splits what is left."""
-    from statsmodels.tsa.seasonal import STL
-
-    values, x = completed(model, prediction)
-    engine, terms, n = model.engine, model.calendar.terms, len(model.series)
-    holiday, other = (
-        np.array([term.is_holiday == wanted and term.kind != "step" for term in terms], bool)
-        for wanted in (True, False)
-    )
-    no_holiday = model.floored(engine.without(holiday, values, x))
-    no_calendar = model.floored(engine.without(other, no_holiday, x))
-    scale, passing = engine.passing_effect(model.y, x[:n])
-    passing = np.pad(passing, (0, len(values) - n))
-    clean = scale.back(scale.forward(no_calendar) - passing)
-    season = STL(scale.forward(clean), period=12, seasonal=13, robust=True).fit().seasonal
-    adjusted = scale.back(scale.forward(clean) - season)
-    # A short moving average follows a collapse that STL's own trend would smear over two years.
-    trend = np.convolve(np.pad(adjusted, 2, mode="edge"), np.array([1, 2, 3, 2, 1]) / 9, "valid")
-    return Components(
-        model.series.start + np.arange(len(values)),
-        values,
-        trend,
-        clean - adjusted,
-        values - no_holiday,
-        no_holiday - no_calendar,
-        no_calendar - clean,
-        adjusted - trend,
-    )
 
 
 def residuals(model: Fitted) -> tuple[Floats, ResidualChecks]:

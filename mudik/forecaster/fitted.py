@@ -2,23 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from mudik.anfis.selection import InputStep, SizeStep
 from mudik.arrays import Floats
 from mudik.calendar.regressors import Calendar
-from mudik.errors import MudikError
 from mudik.forecaster.engine import Engine, RuleBase, Topic
 from mudik.forecaster.history import usable_values
 from mudik.forecaster.intermittent import widened
-from mudik.forecaster.results import Candidate, Outlier, Prediction
+from mudik.forecaster.results import Candidate, Coefficient, Outlier, Prediction, Tie
 from mudik.forecaster.specification import Specification
 from mudik.months import format_months
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import Encoding, Settings, check_horizon
-from mudik.wording import Phrase, note
+from mudik.wording import Phrase, note, refusal
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,7 @@ class Fitted:
     """`curve` is the ANFIS's training RMSE by epoch; it is empty if none was trained.
 
     For a series that is mostly zero, the intervals reach at least as far as its usual `misses`.
+    One in a hierarchy has a `tie`, which moves its forecast from the end of its history.
     """
 
     series: Series
@@ -38,8 +39,13 @@ class Fitted:
     curve: Floats
     notes: tuple[Note, ...]
     misses: Floats | None = None
+    tie: Tie | None = None
 
     @property
+    def title(self) -> str:
+        return self.settings.title or self.series.name
+
+    @cached_property
     def y(self) -> Floats:
         """The history, with NaN where a month is missing or excluded."""
         return usable_values(self.series, self.settings)
@@ -74,6 +80,10 @@ class Fitted:
         x = self.regressors(len(self.series))
         return self.engine.rule_base(self.y, x, self.calendar.names)
 
+    def coefficients(self) -> list[Coefficient]:
+        x = self.regressors(len(self.series))
+        return self.engine.coefficients(self.y, x, self.calendar.names)
+
     def words(self, topic: Topic, **values: object) -> Phrase | None:
         """What the method has to say on a topic, if anything."""
         return self.engine.words(topic, self.encoding, **values)
@@ -92,11 +102,21 @@ class Fitted:
 
     def from_origin(self, months: int, horizon: int) -> Prediction:
         """The forecast from the first `months` of the history, without estimating again."""
+        own = self._forecast(months, horizon)
+        return self._tied(own, self.tie) if self.tie and months == len(self.series) else own
+
+    def correlation(self, horizon: int) -> Floats:
+        """(horizon, horizon), between the errors of the months after the history."""
+        covariance = self.engine.error_covariance(
+            self.y, self.regressors(len(self.series) + horizon)
+        )
+        sd = np.sqrt(covariance.diagonal())
+        return np.asarray(covariance / np.outer(sd, sd))
+
+    def _forecast(self, months: int, horizon: int) -> Prediction:
         raw = self.engine.forecast(self.y[:months], self.regressors(months + horizon))
         if not np.isfinite([raw.mean, *raw.low, *raw.high]).all():
-            raise MudikError(
-                "the model's forecast is not finite. Check the series for wild values."
-            )
+            raise refusal("not-finite")
         if self.misses is not None:
             raw = widened(raw, self.misses)
         known = self.y[~np.isnan(self.y)]
@@ -105,6 +125,17 @@ class Fitted:
             return Prediction(flat[0], flat, flat)
         mean, low, high = map(self.floored, (raw.mean, raw.low, raw.high))
         return Prediction(mean, low, high, raw.notes)
+
+    def _tied(self, own: Prediction, tie: Tie) -> Prediction:
+        """The bounds move with the forecast."""
+        horizon, known = len(own.mean), len(tie.shift)
+        shift = np.append(tie.shift, np.zeros(horizon))[:horizon]
+        said = [note("reconciled", root=tie.root)]
+        if horizon > known:
+            said.append(note("beyond-tree", months=known))
+        low, high = self.floored(own.low + shift), own.high + shift
+        mean = own.mean + shift
+        return Prediction(mean, np.minimum(low, mean), high, (*own.notes, *said))
 
     def predict(self, horizon: int) -> Prediction:
         """The months after the history. Its notes are those about the forecast alone."""
@@ -119,8 +150,7 @@ class Fitted:
         return replace(prediction, notes=notes)
 
     def floored(self, values: Floats) -> Floats:
-        """A series that has never been negative is taken to be one that cannot be."""
-        return np.maximum(values, 0) if np.nanmin(self.series.values) >= 0 else values
+        return np.maximum(values, self.series.floor)
 
 
 def _extrapolation_notes(y: Floats, mean: Floats, first: int) -> Iterator[Note]:

@@ -8,29 +8,43 @@ import numpy as np
 from mudik.arimax.diagnostics import partial_autocorrelations
 from mudik.arrays import Floats
 from mudik.calendar.regressors import Calendar, Term, build_calendar
-from mudik.errors import MudikError
 from mudik.forecaster.intermittent import RECENT_MONTHS, is_intermittent
 from mudik.forecaster.specification import Specification
 from mudik.months import format_month, format_months
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import Encoding, Settings
-from mudik.wording import note
+from mudik.wording import note, phrase, refusal
 
 MIN_MONTHS = 24
+MIN_BORROWING_MONTHS = 6
 _TRUSTED_MONTHS = 48
+"""A shorter history gets a warning, or borrows from its lender if it has one."""
 _LARGEST_VALUE = 1e100
 
 
 @dataclass(frozen=True, eq=False)
+class Borrower:
+    """A short series with its own notes, and its lender's whole series."""
+
+    series: Series
+    notes: tuple[Note, ...]
+    lender: Series
+
+
+@dataclass(frozen=True, eq=False)
 class History:
-    """One model's starting point. Each stage returns a subclass with its own results added."""
+    """One model's starting point. Each stage returns a subclass with its own results added.
+
+    If there is a `borrower`, `series` is its lender, whose model the last stage turns into its own.
+    """
 
     series: Series
     settings: Settings
     encoding: Encoding
     pinned: Specification | None
     notes: tuple[Note, ...]
+    borrower: Borrower | None
 
     @property
     def y(self) -> Floats:
@@ -76,23 +90,26 @@ def pacf_of_levels(y: Floats) -> Floats:
     return partial_autocorrelations(filled(y), 13 if known >= 40 else known // 4)
 
 
+def is_short(series: Series, settings: Settings) -> bool:
+    return int((~np.isnan(usable_values(series, settings))).sum()) < _TRUSTED_MONTHS
+
+
 def check_history(series: Series, settings: Settings) -> tuple[Note, ...]:
     """Refuse a history that cannot be modelled, and say what is unusual about any other."""
     y = usable_values(series, settings)
     known = y[~np.isnan(y)]
-    if len(known) < MIN_MONTHS:
-        aside = " outside the excluded period" if settings.exclude else ""
-        raise MudikError(
-            f"the series is too short: a model needs {MIN_MONTHS} months with values, "
-            f"and it has {len(known)}{aside}."
-        )
+    needed = MIN_BORROWING_MONTHS if settings.lender else MIN_MONTHS
+    if len(known) < needed:
+        key = "too-short/borrowing" if settings.lender else "too-short"
+        aside = phrase("too-short/excluded") if settings.exclude else ""
+        raise refusal(key, needed=needed, months=len(known), aside=aside)
     if np.abs(known).max() > _LARGEST_VALUE:
         month = format_month(series.start + int(np.nanargmax(np.abs(y))))
-        raise MudikError(f"the value for {month} is too large to be a measurement.")
+        raise refusal("too-large", month=month)
     return (
         *series.notes,
         *_gap_notes(series, y),
-        *_value_notes(known),
+        *_value_notes(known, borrowing=bool(settings.lender)),
         *_break_notes(series, settings),
     )
 
@@ -148,14 +165,14 @@ def _gap_notes(series: Series, y: Floats) -> Iterator[Note]:
         yield note("excluded-months", months=format_months(series.months[excluded]))
 
 
-def _value_notes(known: Floats) -> Iterator[Note]:
+def _value_notes(known: Floats, borrowing: bool) -> Iterator[Note]:
     if np.ptp(known) == 0:
         yield note("constant", value=known[0])
         return
     if is_intermittent(known):
         recent = known[-RECENT_MONTHS:]
         yield note("intermittent", share=np.mean(recent == 0), mean=f"{recent.mean():.4g}")
-    if len(known) < _TRUSTED_MONTHS:
+    if len(known) < _TRUSTED_MONTHS and not borrowing:
         yield note("short-history", months=len(known), trusted=_TRUSTED_MONTHS)
 
 

@@ -10,7 +10,8 @@ from mudik.anfis.lm import LmTest
 from mudik.anfis.selection import InputStep, SizeStep
 from mudik.forecaster.explain import holiday_effects
 from mudik.forecaster.fitted import Fitted
-from mudik.forecaster.results import LEVELS, Candidate, Prediction
+from mudik.forecaster.levels import bounds
+from mudik.forecaster.results import Candidate, Prediction
 from mudik.months import format_month
 from mudik.series import Series
 
@@ -22,16 +23,12 @@ def series_table(series: Series) -> pd.DataFrame:
     return pd.DataFrame({"unique_id": series.name, "ds": labels(series.months), "y": series.values})
 
 
-def forecast_table(series: Series, prediction: Prediction) -> pd.DataFrame:
+def forecast_table(
+    series: Series, prediction: Prediction, levels: Sequence[float] = ()
+) -> pd.DataFrame:
     months = series.end + 1 + np.arange(len(prediction.mean))
-    return pd.DataFrame({"unique_id": series.name, "ds": labels(months), **bands(prediction)})
-
-
-def bands(prediction: Prediction) -> dict[str, Any]:
-    columns = {"forecast": prediction.mean}
-    for level, low, high in zip(LEVELS, prediction.low, prediction.high, strict=True):
-        columns |= {f"lo-{level}": low, f"hi-{level}": high}
-    return columns
+    columns = {"forecast": prediction.mean, **bounds(prediction, levels, series.floor)}
+    return pd.DataFrame({"unique_id": series.name, "ds": labels(months), **columns})
 
 
 def holiday_table(model: Fitted, prediction: Prediction) -> pd.DataFrame:

@@ -62,3 +62,12 @@ class Prediction:
     low: Floats
     high: Floats
     notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Tie:
+    """A series' place in a tree, and the (horizon,) `shift` that makes the forecasts add up."""
+
+    root: str
+    parent: str | None
+    shift: Floats

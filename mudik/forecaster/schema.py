@@ -20,7 +20,7 @@ from mudik.arrays import Floats
 from mudik.calendar.dates import Occurrences
 from mudik.calendar.days_off import DaysOff
 from mudik.calendar.regressors import Calendar, Term, TermKind
-from mudik.forecaster.results import Candidate, Outlier, OutlierKind
+from mudik.forecaster.results import Candidate, Outlier, OutlierKind, Tie
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import Holiday, Membership, Partition, Settings
@@ -95,6 +95,11 @@ class StoredSettings(Stored):
     terms: tuple[str, ...] = ()
     membership: str
     partition: str
+    levels: tuple[float, ...] = ()
+    totals: str | None = None
+    title: str = ""
+    unit: str = ""
+    like: str | None = None
     holidays: tuple[StoredHoliday, ...]
     holiday_dates: tuple[date, ...] = ()
     days_off: tuple[date, ...] = ()
@@ -103,6 +108,7 @@ class StoredSettings(Stored):
     regressors: tuple[StoredSeries, ...]
     exclude: tuple[tuple[int, int], ...]
     breaks: tuple[int, ...]
+    lender: StoredSeries | None = None
 
 
 class StoredTerm(Stored):
@@ -205,3 +211,10 @@ class StoredSizeStep(Stored):
     admitted: bool
     rmse: float | None
     mape: float | None
+
+
+class StoredTie(Stored):
+    working = Tie
+    root: str
+    parent: str | None
+    shift: Floats

@@ -4,10 +4,20 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from mudik.anfis.selection import chosen_inputs, chosen_size
-from mudik.errors import MudikError
+from mudik.forecaster.borrowing import borrow
 from mudik.forecaster.fitted import Fitted
-from mudik.forecaster.history import Dated, History, check_history
+from mudik.forecaster.history import (
+    MIN_MONTHS,
+    Borrower,
+    Dated,
+    History,
+    check_history,
+    is_short,
+    usable_values,
+)
 from mudik.forecaster.interface import Linear, Searched, Sized, WithInputs
 from mudik.forecaster.intermittent import is_intermittent, usual_misses
 from mudik.forecaster.methods import METHODS, method_named
@@ -15,7 +25,7 @@ from mudik.forecaster.specification import Specification
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import Settings
-from mudik.wording import note
+from mudik.wording import note, refusal
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -24,11 +34,17 @@ C = TypeVar("C")
 
 def plan(series: Series, settings: Settings, pinned: Specification | None = None) -> list[History]:
     """The models to fit: one for each of the method's calendar encodings."""
+    series = replace(series, unit=settings.unit or series.unit)
+    lender = settings.lender if is_short(series, settings) else None
+    settings, borrower = replace(settings, lender=lender), None
     notes = check_history(series, settings)
+    if lender:
+        borrower, settings = Borrower(series, notes, lender), replace(settings, lender=None)
+        series, notes = _lenders_history(series, lender, settings), ()
     if pinned:
         settings = replace(settings, method=pinned.method)
     encodings = [pinned.encoding] if pinned else method_named(settings.method).encodings(settings)
-    return [History(series, settings, encoding, pinned, notes) for encoding in encodings]
+    return [History(series, settings, encoding, pinned, notes, borrower) for encoding in encodings]
 
 
 def add_calendar(history: History) -> Dated:
@@ -42,7 +58,7 @@ def search_arimax(history: Dated) -> Searched[Linear]:
 def select_inputs(history: Searched[Linear]) -> WithInputs[Linear]:
     if history.pinned:
         if not set(history.pinned.inputs) <= set(history.rows.names):
-            raise MudikError("the pinned model needs inputs that these settings do not provide.")
+            raise refusal("pinned/inputs")
         return WithInputs(**vars(history), inputs=history.pinned.inputs, input_steps=())
     steps = method_named(history.settings.method).test_inputs(history)
     return WithInputs(**vars(history), inputs=chosen_inputs(steps), input_steps=steps)
@@ -56,10 +72,12 @@ def select_size(history: WithInputs[Linear]) -> Sized[Linear]:
 
 
 def train_anfis(history: Sized[Linear]) -> Fitted:
-    model, y = method_named(history.settings.method).train(history), history.y
-    return (
-        replace(model, misses=usual_misses(y, model.one_step(y))) if is_intermittent(y) else model
-    )
+    model = method_named(history.settings.method).train(history)
+    if short := history.borrower:
+        model = borrow(model, short.series, short.lender, short.notes)
+    if is_intermittent(model.y):
+        model = replace(model, misses=usual_misses(model.y, model.one_step(model.y)))
+    return model
 
 
 @dataclass(frozen=True)
@@ -102,6 +120,18 @@ def choose(models: Sequence[Fitted]) -> Fitted:
 
 def fit(series: Series, settings: Settings, pinned: Specification | None = None) -> Fitted:
     return choose([complete(history) for history in plan(series, settings, pinned)])
+
+
+def _lenders_history(series: Series, lender: Series, settings: Settings) -> Series:
+    """As it stood at the short series' last month."""
+    if not lender.start <= series.start <= lender.end:
+        raise refusal("lender/apart", lender=lender.name)
+    history = lender.until(series.end)
+    if history.floor < 0 or series.floor < 0:
+        raise refusal("lender/negative", lender=lender.name)
+    if (~np.isnan(usable_values(history, settings))).sum() < MIN_MONTHS:
+        raise refusal("lender/short", lender=lender.name, needed=MIN_MONTHS)
+    return history
 
 
 def _unused_option_notes(settings: Settings) -> Iterator[Note]:

@@ -1,7 +1,5 @@
 """Errors by horizon in the backtest, and every model's fit in training and test."""
 
-from typing import cast
-
 import numpy as np
 
 from mudik.arrays import Floats
@@ -38,7 +36,7 @@ def procedure_trials(outcome: Outcome) -> list[tuple[Fitted, Floats]]:
 
 def no_term(model: Fitted | None, t: Language) -> str:
     """A few words to show beside a model whose encoding kept no holiday term; else nothing."""
-    return t.phrase(model.words(cast(Topic, "no-term"))) if model else ""
+    return t.phrase(model.words("no-term")) if model else ""
 
 
 def _naive_name(t: Language) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mudik.evaluation.study import Outcome
-from mudik.forecaster.explain import components
+from mudik.forecaster.components import components
 from mudik.forecaster.fitted import Fitted
 from mudik.report.blocks import Block, Fold, Heading, Section, Table, Text
 from mudik.report.charts import Chart, Layer, month_axis, placed
@@ -43,7 +43,7 @@ def composition_section(outcome: Outcome, t: Language) -> Section:
     for title, style, values in (
         (t("Season", "Musiman"), "model", parts.season),
         (t("Holiday", "Hari raya"), "holiday", parts.holiday),
-        (other, "plain", parts.other),
+        (other, "plain", parts.working_days + parts.regressors),
         (t("Outliers", "Pencilan"), "outlier", parts.outliers),
         (t("Remainder", "Sisa"), "plain", parts.remainder),
     ):

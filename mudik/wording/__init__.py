@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from mudik.errors import MudikError
 from mudik.notes import Note
 
 
@@ -41,3 +42,10 @@ def phrase(key: str, /, **values: object) -> Phrase:
 def note(key: str, /, **values: object) -> Note:
     text = phrase(key, **values)
     return Note(key.partition("/")[0], text.en, text.id, texts()[key].get("warning", True))
+
+
+def refusal(key: str, /, **values: object) -> MudikError:
+    text = phrase(key, **values)
+    error = MudikError(text.en)
+    error.indonesian = text.id
+    return error

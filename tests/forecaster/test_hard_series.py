@@ -11,8 +11,9 @@ from studies import run_study
 
 from mudik import MudikError
 from mudik.evaluation.study import begin
+from mudik.forecaster.components import components
 from mudik.forecaster.documents import model_from_json, model_to_json
-from mudik.forecaster.explain import components, residuals
+from mudik.forecaster.explain import residuals
 from mudik.forecaster.stages import fit
 from mudik.months import month_of
 from mudik.series import Series

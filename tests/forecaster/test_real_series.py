@@ -7,11 +7,14 @@ import sys
 import numpy as np
 import pytest
 from commands import MUDIK
+from seasonality import what_is_left
 
 from mudik.calendar.dates import named_holiday
 from mudik.evaluation.backtest import backtest, rolling_cutoffs
 from mudik.evaluation.metrics import errors
+from mudik.forecaster.components import components
 from mudik.forecaster.stages import fit
+from mudik.forecaster.totals import period_totals
 from mudik.months import month_of
 from mudik.series import Series
 from mudik.settings import Settings
@@ -91,3 +94,27 @@ def test_short_histories_that_end_in_the_collapse_or_its_rebound_stay_sensible(s
                     assert forecast.mean.max() < 3 * later.max()
                 checked += 1
     assert checked > 120
+
+
+def test_adjusted_series_have_no_season_or_eid_left_and_their_parts_add_up(shared):
+    clean = []
+    for series in read_series([shared / "series/indonesia.csv"]):
+        parts = components(fit(series, Settings()))
+        total = parts.trend + parts.regressors + parts.outliers + parts.remainder
+        assert total == pytest.approx(parts.adjusted, abs=1e-9 * np.abs(parts.values).max())
+        clean.append(min(what_is_left(series, parts.adjusted)) >= 0.01)
+    assert np.mean(clean) >= 0.9
+
+
+def test_the_twelve_month_totals_ranges_hold_what_they_claim(shared):
+    inside = []
+    for series in read_series([shared / "series/indonesia.csv"]):
+        for cutoff in (month_of(year, 12) for year in (2016, 2017, 2018, 2022, 2023, 2024)):
+            if series.start + 59 <= cutoff <= series.end - 12:
+                model = fit(series.until(cutoff), Settings(anfis=False))
+                total = period_totals(model, model.predict(12), "sum").prediction
+                actual = series.at(cutoff + 1 + np.arange(12)).sum()
+                inside.append((total.low[:, 0] <= actual) & (actual <= total.high[:, 0]))
+    within_80, within_95 = np.mean(inside, axis=0)
+    assert 0.74 <= within_80 <= 0.88
+    assert 0.90 <= within_95 <= 0.99

@@ -22,7 +22,7 @@ def test_no_key_stands_in_two_files():
 
 def test_every_key_that_the_code_names_has_a_text():
     code = "".join(path.read_text(encoding="utf-8") for path in FOLDER.parent.rglob("*.py"))
-    named = set(re.findall(r'(?<![\w.])(?:note|phrase)\(\s*"([^"]+)"', code))
+    named = set(re.findall(r'(?<![\w.])(?:note|phrase|refusal)\(\s*"([^"]+)"', code))
     assert len(named) > 20
     assert named - set(texts()) == set()
 

@@ -10,7 +10,6 @@ import numpy as np
 from mudik.arimax.covariance import PULSE
 from mudik.arimax.seasonal import UNKNOWN, Regression, one_step_errors
 from mudik.arrays import Floats, Mask
-from mudik.errors import MudikError
 from mudik.forecaster.history import Dated
 from mudik.forecaster.hybrid.scales import Scale, coming_variances, learn_scale
 from mudik.forecaster.hybrid.structures import PILOTS, PRIOR_PRECISION, Structure, structures_for
@@ -18,6 +17,7 @@ from mudik.forecaster.results import Candidate, Prediction
 from mudik.forecaster.specification import Specification
 from mudik.forecaster.transforms import Transformer
 from mudik.settings import Transform
+from mudik.wording import refusal
 
 _COMMON_START = 13
 """Members are compared from this month on: the first that every differencing leaves."""
@@ -116,6 +116,15 @@ class Combination:
         combined = np.tensordot(self.weights, parts, 1)
         return Prediction(combined[0], combined[1:3], combined[3:]), self.weights @ psis
 
+    def error_covariance(self, y: Floats, x: Floats) -> Floats:
+        """The members' correlations, averaged."""
+        correlations = []
+        for _, _, regression, future in self.regressions(y, x):
+            covariance = regression.error_covariance(future, coming_variances(regression.variances))
+            sd = np.sqrt(covariance.diagonal())
+            correlations.append(covariance / np.outer(sd, sd))
+        return np.tensordot(self.weights, correlations, 1)
+
     def _prepared(
         self, y: Floats, x: Floats
     ) -> Iterator[tuple[Member, Scale, Floats, Floats, Floats]]:
@@ -159,7 +168,7 @@ def combine(history: Dated) -> Combination:
             tried += _fit_members(history, scale, len(scales), wanted, params)
             scales.append(scale)
     if not tried:
-        raise MudikError("none of the pinned models suits these values and settings.")
+        raise refusal("pinned/members")
 
     errors = np.array([error for _, _, error in tried])
     weights = (errors.min() / errors) ** _WEIGHT_POWER
@@ -176,22 +185,19 @@ def combine(history: Dated) -> Combination:
 def _transforms(history: Dated) -> tuple[Transform, ...]:
     chosen, negative = history.settings.transform, np.nanmin(history.y) < 0
     if negative and chosen in ("log", "sqrt"):
-        raise MudikError(
-            f"the {chosen} transform cannot take the series' negative values. "
-            "Leave the transform out, or choose none."
-        )
+        raise refusal("negative-transform", transform=chosen)
     if chosen:
         return (chosen,)
     return ("none",) if negative else ("log", "sqrt")
 
 
-def _name(kind: Transform, structure: Structure) -> str:
+def member_name(kind: Transform, structure: Structure) -> str:
     return f"{'level' if kind == 'none' else kind} {structure}"
 
 
 def _is_allowed(kind: Transform, structure: Structure, pinned: Specification | None) -> bool:
     """A pinned member is known by its scale and orders. Whether it drifts follows the values."""
-    own = _name(kind, structure).partition(" + ")[0]
+    own = member_name(kind, structure).partition(" + ")[0]
     return pinned is None or any(name.partition(" + ")[0] == own for name in pinned.members)
 
 
@@ -219,7 +225,7 @@ def _fit_members(
         squares = errors**2 / (variances * fit.sigma2)
         deviance = float((np.log(2 * np.pi * variances * fit.sigma2 / slope**2) + squares).sum())
         count = len(fit.params) + 1 + structure.months + structure.drift
-        name = _name(scale.transformer.kind, structure)
+        name = member_name(scale.transformer.kind, structure)
         surprise = float(np.sqrt((recency @ squares + 6) / (recency.sum() + 6)))
         yield (
             Member(index, structure, fit.params, fit.sd, fit.beta, surprise, 0.0),

@@ -9,10 +9,11 @@ from mudik.anfis.network import Network
 from mudik.arrays import Floats, Mask
 from mudik.calendar.regressors import Calendar
 from mudik.forecaster.engine import Engine, RuleBase
+from mudik.forecaster.hybrid.coefficients import list_coefficients
 from mudik.forecaster.hybrid.combination import Combination
 from mudik.forecaster.hybrid.correction import Correction
-from mudik.forecaster.hybrid.outliers import passing_effect
-from mudik.forecaster.results import Candidate, Outlier, Prediction
+from mudik.forecaster.hybrid.outliers import outlier_effects
+from mudik.forecaster.results import Candidate, Coefficient, Outlier, Prediction
 from mudik.forecaster.specification import Specification
 from mudik.forecaster.transforms import Transformer
 from mudik.settings import Encoding
@@ -50,8 +51,8 @@ class HybridModel(Engine):
             return None
         return RuleBase(own.network, own.inputs, own.low, own.high, "correction")
 
-    def passing_effect(self, y: Floats, x: Floats) -> tuple[Transformer, Floats]:
-        return self.linear.transformer, passing_effect(self.linear, y, x)
+    def outlier_effects(self, y: Floats, x: Floats) -> tuple[Transformer, Floats]:
+        return self.linear.transformer, outlier_effects(self.linear, y, x)
 
     def linear_only(self) -> Self:
         return replace(self, correction=None)
@@ -78,6 +79,12 @@ class HybridModel(Engine):
 
     def _moved(self, values: Floats, shift: Floats) -> Floats:
         return self.linear.transformer.back(self.linear.transformer.forward(values) + shift)
+
+    def error_covariance(self, y: Floats, x: Floats) -> Floats:
+        return self.linear.error_covariance(y, x)
+
+    def coefficients(self, y: Floats, x: Floats, names: tuple[str, ...]) -> list[Coefficient]:
+        return list_coefficients(self.linear, y, x, names, self.method)
 
     def estimates(self, y: Floats, x: Floats) -> Floats:
         return self.linear.estimates(y, x)

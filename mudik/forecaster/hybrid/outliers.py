@@ -45,11 +45,13 @@ def list_outliers(linear: Combination, start: int, y: Floats, x: Floats) -> tupl
     return tuple(found)
 
 
-def passing_effect(linear: Combination, y: Floats, x: Floats) -> Floats:
-    """(n,) what spikes and temporary changes add to each known month, on the heaviest's scale."""
+def outlier_effects(linear: Combination, y: Floats, x: Floats) -> Floats:
+    """(2, n) on the heaviest member's scale: what spikes and temporary changes add to each known
+    month, and what level shifts do."""
     member, scale, regression, _ = next(linear.regressions(y, x))
-    pulses = np.where(np.isnan(y), 0, regression.shock_estimates()[PULSE])
-    return np.asarray(pulses + scale.fading_effect(x, member.beta))
+    sizes = regression.shock_estimates()
+    passing = np.where(np.isnan(y), 0, sizes[PULSE]) + scale.fading_effect(x, member.beta)
+    return np.array([passing, sizes[STEP].cumsum()])
 
 
 def outlier_notes(outliers: tuple[Outlier, ...], end: int) -> Iterator[Note]:

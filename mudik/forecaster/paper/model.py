@@ -77,7 +77,7 @@ class PaperModel(Engine):
         calendar = phrase(f"encoding/{encoding}")
         if encoding != "none" and not self.uses_holiday:
             calendar = phrase("encoding/no-term", calendar=calendar)
-        elif str(topic) == "no-term":
+        elif topic == "no-term":
             return None
         return super().words(topic, encoding, **values, calendar=calendar)
 

@@ -6,7 +6,8 @@ from simulations import ar2, passengers, threshold
 
 from mudik.arimax.seasonal import Orders
 from mudik.calendar.regressors import build_calendar
-from mudik.forecaster.explain import completed, components, holiday_effects
+from mudik.forecaster.components import components
+from mudik.forecaster.explain import completed, holiday_effects
 from mudik.forecaster.hybrid import structures
 from mudik.forecaster.hybrid.structures import Structure
 from mudik.forecaster.stages import fit
@@ -118,7 +119,7 @@ def test_a_users_regressor_is_used_with_its_future_values():
 def test_the_components_add_up():
     model = fit(changed(60, 2), Settings())
     parts = components(model, model.predict(12))
-    total = parts.trend + parts.season + parts.holiday + parts.other + parts.outliers
+    total = parts.trend + parts.season + parts.holiday + parts.working_days + parts.outliers
     assert total + parts.remainder == pytest.approx(parts.values)
     assert parts.outliers[60] == pytest.approx(HISTORY.values[60], rel=0.15)
 

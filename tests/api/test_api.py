@@ -23,9 +23,11 @@ def model():
 
 def test_the_public_interface_is_the_released_one():
     names = ["Anfis", "Model", "MudikError", "MudikWarning", "backtest", "fit", "load", "read"]
-    assert mudik.__all__ == names
+    assert mudik.__all__ == sorted([*names, "forecast"])
     methods = [name for name, _ in inspect.getmembers(mudik.Model) if not name.startswith("_")]
-    assert methods == ["forecast", "holiday_effect", "outliers", "plot", "save", "summary"]
+    first = ["forecast", "holiday_effect", "outliers", "plot", "save", "summary"]
+    added = ["coefficients", "components", "regressors", "to_fis", "to_x13", "totals"]
+    assert methods == sorted(first + added)
 
 
 @pytest.mark.parametrize(
