@@ -15,6 +15,7 @@ from mudik.errors import MudikError
 
 _FINITE = Check(np.isfinite, name="finite")
 _MONTH = Check.str_matches(r"^\d{4}-(0[1-9]|1[0-2])$")
+_PARTS = ("trend", "season", "holiday", "working_days", "regressors", "outliers", "remainder")
 
 
 class InvalidTable(MudikError):
@@ -72,6 +73,11 @@ def _whole_test(table: pd.DataFrame) -> "pd.Series[bool]":
     return table[["lm", "df", "p_value"]].notna().sum(axis=1).isin([0, 3])
 
 
+def _parts_add_up(table: pd.DataFrame) -> "pd.Series[bool]":
+    parts = table[list(_PARTS)]
+    return (parts.sum(axis=1) - table["y"]).abs() <= 1e-6 * parts.abs().sum(axis=1)
+
+
 def _nested_bands(table: pd.DataFrame) -> "pd.Series[bool]":
     steps = np.diff(table[["lo-95", "lo-80", "forecast", "hi-80", "hi-95"]].to_numpy())
     rounding = 1e-9 * np.abs(table[["forecast"]].to_numpy())
@@ -85,6 +91,12 @@ _LM_TEST = {
 }
 _WHOLE_TEST = Check(_whole_test, name="a test has its statistic, df and p-value")
 _ERROR = _number(Check.ge(0), nullable=True)
+_RANGES = {
+    **{name: _number() for name in ("forecast", "lo-80", "hi-80", "lo-95", "hi-95")},
+    # Those of --level are empty for a series of the batch that has other levels.
+    r"^(lo|hi)-\d+(\.\d+)?$": Column(float, _FINITE, nullable=True, regex=True, required=False),
+}
+_NESTED = Check(_nested_bands, name="the intervals nest around the forecast")
 
 HISTORY = _schema(
     "history",
@@ -137,11 +149,19 @@ TRAINING_CURVE = _stage_schema(
     "training curve", {"epoch": Column(int, Check.ge(0)), "rmse": _number(Check.ge(0))}
 )
 FORECAST = _schema(
-    "forecast",
-    {"ds": _text(_MONTH)}
-    | {name: _number() for name in ("forecast", "lo-80", "hi-80", "lo-95", "hi-95")},
-    checks=Check(_nested_bands, name="the intervals nest around the forecast"),
-    unique=["unique_id", "ds"],
+    "forecast", {"ds": _text(_MONTH), **_RANGES}, checks=_NESTED, unique=["unique_id", "ds"]
+)
+TOTALS = _schema(
+    "totals",
+    {
+        "period": _text(),
+        "first": _text(_MONTH),
+        "last": _text(_MONTH),
+        **_RANGES,
+        "year_earlier": _number(nullable=True),
+        "statistic": _text(Check.isin(["sum", "mean"])),
+    },
+    checks=_NESTED,
 )
 METRICS = _schema(
     "metrics",
@@ -155,6 +175,7 @@ METRICS = _schema(
         "mape": _ERROR,
         "r2": _number(Check.le(1), nullable=True),
         "mase": _ERROR,
+        "remark": _text(),
     },
     unique=["unique_id", "model", "period", "horizon"],
 )
@@ -178,4 +199,32 @@ OUTLIERS = _schema(
         "percent": _number(nullable=True),
         "sigmas": Column(float),
     },
+)
+COMPONENTS = _schema(
+    "components",
+    {
+        "ds": _text(_MONTH),
+        **{name: _number() for name in ("y", *_PARTS, "adjusted")},
+        "fitted": _number(nullable=True),
+        "residual": _number(nullable=True),
+        "estimated": Column(bool),
+    },
+    checks=Check(_parts_add_up, name="the parts add up to y"),
+    unique=["unique_id", "ds"],
+)
+COEFFICIENTS = _schema(
+    "coefficients",
+    {
+        "model": _text(),
+        "term": _text(),
+        "estimate": _number(),
+        # A term that the data cannot determine has an infinite error.
+        "std_error": Column(float, Check.ge(0), nullable=True),
+        "p_value": _probability(),
+    },
+)
+REGRESSOR_VALUES = _schema(
+    "regressors",
+    {"ds": _text(_MONTH), "term": _text(), "value": _number()},
+    unique=["unique_id", "ds", "term"],
 )

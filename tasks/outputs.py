@@ -3,12 +3,15 @@
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from mudik.parallel import Failure
 from mudik.report.index import SeriesSummary, batch_page
 from mudik.report.saving import file_stem, replacing
 from mudik.report.sheets import spreadsheet_csv, workbook
+from mudik.tasks.stage_tables import RESULTS
 
 _SHEETS = {
     "forecast": "Forecast",
@@ -27,16 +30,27 @@ class Outputs:
         self.folder, self._lang = folder, lang
         self.summaries: list[SeriesSummary] = []
         self._sheets: dict[str, list[pd.DataFrame]] = {}
+        self._columns: dict[str, list[Any]] = {}
         self._links: dict[str, str] = {}
 
     def add_tables(self, tables: Mapping[str, pd.DataFrame], brief: bool) -> None:
         for name, table in tables.items():
-            path, text = self.folder / f"{name}.csv", csv_file(name, table)
-            rows = text.partition("\n")[2] if path.exists() else text
-            with path.open("ab") as file:
-                file.write(rows.encode())
-            if not brief or name in _SHEETS_OF_LARGE_RUNS:
+            if brief and RESULTS[name].full_only:
+                continue
+            self._append(name, table)
+            if name in (_SHEETS_OF_LARGE_RUNS if brief else _SHEETS):
                 self._sheets.setdefault(name, []).append(table)
+
+    def _append(self, name: str, table: pd.DataFrame) -> None:
+        """Series may have different levels, and so different columns."""
+        path, known = self.folder / f"{name}.csv", self._columns.get(name, [])
+        columns = self._columns[name] = list(dict.fromkeys([*known, *table]))
+        if known and columns != known:
+            written = pd.read_csv(path, dtype=str, keep_default_na=False)
+            written.reindex(columns=columns).to_csv(path, index=False, lineterminator="\n")
+        text = csv_file(name, table.reindex(columns=columns))
+        with path.open("ab") as file:
+            file.write((text.partition("\n")[2] if known else text).encode())
 
     def add_series(self, name: str, summary: SeriesSummary, page: str | None) -> None:
         self.summaries.append(summary)
@@ -55,7 +69,7 @@ class Outputs:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
 
-    def finish(self, failures: Mapping[str, str], alone: bool) -> None:
+    def finish(self, failures: Mapping[str, str | Failure], alone: bool) -> None:
         """Add the workbook and report.html, which is the page of a series that is `alone`."""
         sheets = {
             _SHEETS[name]: _spelled_out(name, pd.concat(parts, ignore_index=True))

@@ -4,7 +4,7 @@ Validating a table costs much the same whatever its length, so a batch is valida
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 
@@ -18,18 +18,24 @@ from mudik.forecaster import model_tables, stages
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.history import Dated
 from mudik.forecaster.interface import Linear, Searched
+from mudik.forecaster.result_tables import TABLES
+from mudik.report.answers import statistic_shown
 from mudik.schemas import stage_schemas as schemas
 from mudik.series import Series
 
 
 @dataclass(frozen=True)
 class Table:
-    """`build` takes a batch's studies, or after the evaluation its outcomes."""
+    """`build` takes a batch's studies, or after the evaluation its outcomes. A table that is
+    `full_only` has no rows for a brief study."""
 
     schema: DataFrameSchema
     build: Callable[[Sequence[Any]], pd.DataFrame]
+    full_only: bool = False
 
     def checked(self, values: Sequence[Any]) -> pd.DataFrame:
+        if self.full_only and values[0].brief:
+            return pd.DataFrame({"unique_id": []})
         table = self.build(values)
         schemas.validate(table, self.schema)
         return table
@@ -110,6 +116,21 @@ def _joined(tabulate: Callable[[Outcome], pd.DataFrame]) -> Callable[[Any], pd.D
     return lambda outcomes: pd.concat(map(tabulate, outcomes), ignore_index=True)
 
 
+def _result(name: str) -> Callable[[Any], pd.DataFrame]:
+    return _joined(lambda outcome: TABLES[name](outcome.model, outcome.prediction))
+
+
+def _totals(outcome: Outcome) -> pd.DataFrame:
+    """A file cannot warn of a sum that means nothing, so it has means there, and says which."""
+    model = outcome.model
+    statistic = model.settings.totals or statistic_shown(model)
+    if statistic != (model.settings.totals or "sum"):
+        model = replace(model, settings=replace(model.settings, totals=statistic))
+    table = TABLES["totals"](model, outcome.prediction)
+    table.insert(list(table).index("year_earlier") + 1, "statistic", statistic)
+    return table
+
+
 HISTORY = Table(schemas.HISTORY, lambda studies: history_table([s.series for s in studies]))
 
 PRODUCES: dict[Callable[[Any], Any], tuple[Table, ...]] = {
@@ -127,15 +148,14 @@ PRODUCES: dict[Callable[[Any], Any], tuple[Table, ...]] = {
 """By each stage's function. A stage takes what the one before it produces."""
 
 RESULTS = {
-    "forecast": Table(
-        schemas.FORECAST,
-        _joined(lambda o: model_tables.forecast_table(o.model.series, o.prediction)),
-    ),
+    "forecast": Table(schemas.FORECAST, _result("forecast")),
+    "totals": Table(schemas.TOTALS, _joined(_totals)),
     "metrics": Table(schemas.METRICS, _joined(metrics_table)),
-    "holiday_effect": Table(
-        schemas.HOLIDAY_EFFECT, _joined(lambda o: model_tables.holiday_table(o.model, o.prediction))
-    ),
-    "outliers": Table(schemas.OUTLIERS, _joined(lambda o: model_tables.outlier_table(o.model))),
+    "holiday_effect": Table(schemas.HOLIDAY_EFFECT, _result("holiday")),
+    "outliers": Table(schemas.OUTLIERS, _result("outliers")),
+    "components": Table(schemas.COMPONENTS, _result("components"), full_only=True),
+    "coefficients": Table(schemas.COEFFICIENTS, _result("coefficients"), full_only=True),
+    "regressors": Table(schemas.REGRESSOR_VALUES, _result("regressors"), full_only=True),
 }
 """What the evaluation produces, by the name of its CSV file."""
 

@@ -17,14 +17,25 @@ _MEASURES = {"n": int, "rmse": float, "mape": float, "r2": float, "mase": float}
 
 
 def metrics_table(outcome: Outcome) -> pd.DataFrame:
-    """The papers' Table 6, with the baselines. `chosen` marks the model that was forecast with."""
+    """The papers' Table 6, with the baselines. `chosen` marks the model that was forecast with,
+    and `remark` one whose encoding kept no holiday term."""
     name = outcome.model.series.name
+    said = {t.label: t.model.words("no-term") for t in outcome.trials if t.model}
+    remarks = {label: words.en for label, words in said.items() if words}
     rows = (
-        (name, s.label, s.label == outcome.tested, s.period, s.horizon, *astuple(s.errors))
+        (
+            name,
+            s.label,
+            s.label == outcome.tested,
+            s.period,
+            s.horizon,
+            *astuple(s.errors),
+            remarks.get(s.label, ""),
+        )
         for s in outcome.scores
     )
     keys = {"unique_id": str, "model": str, "chosen": bool, "period": str, "horizon": int}
-    return typed_table(rows, keys | _MEASURES)
+    return typed_table(rows, keys | _MEASURES | {"remark": str})
 
 
 def backtest_table(result: Backtest) -> pd.DataFrame:

@@ -22,7 +22,7 @@ from mudik.forecaster.stages import choose, plan
 from mudik.notes import Note
 from mudik.series import Series
 from mudik.settings import Settings
-from mudik.wording import note
+from mudik.wording import Phrase, note, phrase
 
 Fit = TypeVar("Fit", bound=History | Fitted)
 Next = TypeVar("Next", bound=History | Fitted)
@@ -49,7 +49,8 @@ class Study(Generic[Fit]):
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """`model` is fitted on all the data. `tested` labels the trial that stands for it: the same
-    procedure's choice on the training period. `notes` holds every note of the run."""
+    procedure's choice on the training period. `notes` holds every note of the run. A `brief`
+    study gets no page, no image and no statistician's tables."""
 
     model: Fitted
     prediction: Prediction
@@ -59,6 +60,7 @@ class Outcome:
     scores: tuple[Score, ...]
     backtest: Backtest | None
     notes: tuple[Note, ...]
+    brief: bool = False
 
 
 def begin(
@@ -98,7 +100,7 @@ def finish(study: Study[Fitted], horizon: int, tie: Tie | None = None) -> Outcom
     prediction = model.predict(horizon)
     notes = (*model.notes, *prediction.notes, *study.notes)
     if test_from is None:
-        return Outcome(model, prediction, None, None, (), (), None, notes)
+        return Outcome(model, prediction, None, None, (), (), None, notes, study.brief)
 
     tried, failures = _tolerantly(
         lambda m: try_model(m, series, test_from, study.brief), study.trials
@@ -117,7 +119,18 @@ def finish(study: Study[Fitted], horizon: int, tie: Tie | None = None) -> Outcom
     tested = choose(own).label if own else None
     rolling, unrolled = (None, ()) if study.brief else _recent_backtest(series, settings)
     notes = (*notes, *failures, *unrolled)
-    return Outcome(model, prediction, test_from, tested, trials, scores, rolling, notes)
+    return Outcome(
+        model, prediction, test_from, tested, trials, scores, rolling, notes, study.brief
+    )
+
+
+def error_phrase(message: str, indonesian: str | None) -> Phrase:
+    """An error in both languages. One that has no Indonesian is marked there as English."""
+    return Phrase(message, indonesian) if indonesian else phrase("untranslated", detail=message)
+
+
+def _reason(error: MudikError) -> Phrase:
+    return error_phrase(str(error), error.indonesian)
 
 
 def _usual_test_from(series: Series, settings: Settings, brief: bool) -> int | None:
@@ -133,7 +146,7 @@ def _recent_backtest(series: Series, settings: Settings) -> tuple[Backtest | Non
         cutoffs = rolling_cutoffs(series, settings, YEAR, 8, 3, None)
         return backtest(series, settings, cutoffs, YEAR), []
     except MudikError as error:
-        return None, [note("no-backtest", error=error)]
+        return None, [note("no-backtest", error=_reason(error))]
 
 
 def _tolerantly(
@@ -146,5 +159,5 @@ def _tolerantly(
             done.append(work(trial))
         except MudikError as error:
             name = f"{trial.settings.method} ({trial.encoding})"
-            notes.append(note("trial-failed", name=name, error=error))
+            notes.append(note("trial-failed", name=name, error=_reason(error)))
     return tuple(done), notes

@@ -11,8 +11,11 @@ from mudik.calendar.dates import month_containing
 from mudik.evaluation.holdout import NAIVE
 from mudik.evaluation.study import Outcome
 from mudik.forecaster.explain import HolidayEffect, holiday_effects
+from mudik.forecaster.fitted import Fitted
+from mudik.forecaster.totals import can_be_summed
 from mudik.notes import Note
 from mudik.series import Series
+from mudik.settings import Totals
 
 TIE = 0.05
 """Errors within this share of seasonal naive's count as the same."""
@@ -74,6 +77,10 @@ def is_simulated(series: Series) -> bool:
 def never_negative(y: Floats) -> bool:
     """Only then does a percentage of a value mean anything: inflation, say, passes through zero."""
     return bool(np.nanmin(y) >= 0)
+
+
+def statistic_shown(model: Fitted) -> Totals:
+    return (model.settings.totals or "sum") if can_be_summed(model) else "mean"
 
 
 def holiday_answers(outcome: Outcome) -> list[HolidayAnswer]:

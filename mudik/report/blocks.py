@@ -63,7 +63,7 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
     marked: Collection[int] = ()
-    style: Literal["", "holidays", "long-names"] = ""
+    style: Literal["", "holidays", "long-names", "narrow"] = ""
     groups: Sequence[tuple[str, int]] = ()
 
 

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from mudik.evaluation.study import Outcome
+from mudik.evaluation.study import Outcome, error_phrase
 from mudik.notes import Note
+from mudik.parallel import Failure
 from mudik.report import answers
 from mudik.report.answers import HolidayAnswer, Record
 from mudik.report.blocks import Block, Card, Entry, Listing, Row, Text, render
@@ -46,15 +47,14 @@ def summarise(outcome: Outcome) -> SeriesSummary:
 
 def batch_page(
     summaries: Sequence[SeriesSummary],
-    failures: Mapping[str, str],
+    failures: Mapping[str, str | Failure],
     links: Mapping[str, str],
     lang: str = "en",
 ) -> str:
     """`failures` maps a series to its error, and `links` to its page's path from this one."""
     t = Language(lang)
-    failed = t("No forecast", "Gagal diprakirakan")
     entries = [
-        Entry(name, "", "failure", [f"{failed}: {failures[name]}"]) for name in sorted(failures)
+        Entry(name, "", "failure", [failure_text(failures[name], t)]) for name in sorted(failures)
     ]
     ordered = sorted(summaries, key=lambda s: (-len(s.warnings), s.name.casefold(), s.name))
     entries += [_entry(each, links.get(each.name, ""), t) for each in ordered]
@@ -81,6 +81,13 @@ def batch_page(
     title = t(f"Forecasts for {count}", f"Prakiraan untuk {count}")
     subtitle = t("Problems come first.", "Yang bermasalah ditampilkan lebih dahulu.")
     return render(t("Forecast report", "Laporan prakiraan"), title, subtitle, blocks, t)
+
+
+def failure_text(failure: str | Failure, t: Language) -> str:
+    if isinstance(failure, str):
+        failure = Failure(failure)
+    reason = t.phrase(error_phrase(failure.message, failure.indonesian))
+    return f"{t('No forecast', 'Gagal diprakirakan')}: {reason}"
 
 
 def _cards(summaries: Sequence[SeriesSummary], failed: int, t: Language) -> list[Card]:

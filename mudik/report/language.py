@@ -121,6 +121,23 @@ class Language:
             return self(" and ", " dan ").join(words)
         return ", ".join(words[:-1]) + self(" and ", ", dan ") + words[-1]
 
+    def short_span(self, first: int, last: int) -> str:
+        if first == last:
+            return self.month(first, short=True)
+        start = self.month(first, short=True)
+        return self.between(
+            start[:3] if first // 12 == last // 12 else start, self.month(last, short=True)
+        )
+
+    def more_or_less(self, percent: float) -> str:
+        """Words that go before what something is compared with."""
+        size = self.percent(abs(percent))
+        if abs(percent) < 0.05:
+            return self("the same as", "sama dengan")
+        if percent > 0:
+            return self(f"{size} more than", f"naik {size} dari")
+        return self(f"{size} less than", f"turun {size} dari")
+
     def holiday(self, name: str) -> str:
         """`name` is a known holiday's, perhaps with a country, or else the user's own."""
         feast, _, country = name.partition(":")
@@ -172,10 +189,22 @@ class Amounts:
     def __call__(self, value: float | None, signed: bool = False) -> str:
         return self.t.number(value, self.decimals, signed)
 
+    def parts(self, values: Floats, total: float) -> Floats:
+        """Rounded so that, as written, they add up to the total as written. The units that
+        rounding loses go to the parts that lost most."""
+        scale = 10.0**self.decimals
+        whole = np.round(values * scale)
+        lacking = round(round(float(total), self.decimals) * scale - whole.sum())
+        lost = np.where(whole == 0, -np.inf, np.sign(lacking) * (values * scale - whole))
+        whole[np.argsort(-lost, kind="stable")[: abs(lacking)]] += np.sign(lacking)
+        return np.asarray(whole / scale)
+
     def about(self, value: float, signed: bool = False) -> str:
         """To three digits, for a sentence: more would claim a precision that no forecast has."""
-        decimals = min(self.decimals, decimals_for(value, 3)) if value else 0
-        return self.t.number(float(f"{value:.3g}"), decimals, signed)
+        if not value or not math.isfinite(value):
+            return self.t.number(value)
+        places = min(self.decimals, 2 - math.floor(math.log10(abs(value))))
+        return self.t.number(round(float(value), places), max(places, 0), signed)
 
 
 def printable(text: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from mudik.arimax.diagnostics import ljung_box_lag
 from mudik.evaluation.study import Outcome
+from mudik.forecaster.changes import Change
 from mudik.forecaster.explain import residuals
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.stages import choose
@@ -23,6 +24,7 @@ from mudik.report.blocks import (
     Text,
     render,
 )
+from mudik.report.changed import change_section
 from mudik.report.charts import Chart, Layer, month_axis
 from mudik.report.composition import composition_section
 from mudik.report.evidence import pacf_blocks, selection_blocks, unit_root_blocks
@@ -33,8 +35,11 @@ from mudik.report.rules import rule_blocks
 _VERDICTS = ("anfis-idle", "anfis-active")
 
 
-def series_page(outcome: Outcome, lang: str = "en") -> str:
-    """A self-contained HTML page. The same outcome gives the same text."""
+def series_page(outcome: Outcome, lang: str = "en", change: Change | None = None) -> str:
+    """A self-contained HTML page. The same outcome gives the same text.
+
+    `change` compares the forecast with the one published before it.
+    """
     t, series = Language(lang), outcome.model.series
     shown = [model for model, _ in procedure_trials(outcome)]
     sections = [
@@ -54,8 +59,9 @@ def series_page(outcome: Outcome, lang: str = "en") -> str:
         f"Forecast for {ahead}, from data up to {t.month(series.end)}.",
         f"Prakiraan untuk {ahead}, berdasarkan data sampai {t.month(series.end)}.",
     )
+    changed = [change_section(change, outcome.model, t)] if change else []
     evidence = Part(t("For the statistician", "Untuk statistisi"), sections)
-    return render(kind, series.name, subtitle, [*planner_blocks(outcome, t), evidence], t)
+    return render(kind, series.name, subtitle, [*planner_blocks(outcome, t), *changed, evidence], t)
 
 
 def _model_section(outcome: Outcome, procedure_follows: bool, t: Language) -> Section:

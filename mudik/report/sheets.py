@@ -24,7 +24,11 @@ def spreadsheet_csv(frame: pd.DataFrame) -> str:
     """CSV in which a text cell that a spreadsheet would run as a formula starts with `'`."""
     safe = frame.rename(columns=_inert)
     for name in safe.select_dtypes(exclude=["number", "bool"]):
-        safe[name] = safe[name].map(_inert)
+        changed = {
+            cell: new for cell in safe[name].dropna().unique() if (new := _inert(cell)) != cell
+        }
+        if changed:
+            safe[name] = safe[name].replace(changed)
     return safe.to_csv(index=False, float_format="%.12g", lineterminator="\n")
 
 

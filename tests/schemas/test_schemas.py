@@ -25,7 +25,7 @@ def checked_tables(series, settings):
     for stage in STAGES:
         value = study.advance(value, stage.run)
         found += [(table, table.checked([value])) for table in PRODUCES[stage.run]]
-    outcome = study.finish(value, 12)
+    outcome = replace(study.finish(value, 12), brief=False)
     found += [(table, table.checked([outcome])) for table in RESULTS.values()]
     return {table.schema.name: (table.schema, frame) for table, frame in found}
 
@@ -73,6 +73,12 @@ def doubled(table):
         ("forecast", changed("ds", "2018-13"), "str_matches"),
         ("forecast", doubled, "not unique"),
         ("forecast", lambda table: table.assign(extra=1), "extra"),
+        ("forecast", lambda table: table.assign(**{"lo-90": np.inf}), "finite"),
+        ("totals", changed("hi-95", 0.0), "nest"),
+        ("totals", changed("statistic", "median"), "isin"),
+        ("components", changed("trend", 0.0), "add up"),
+        ("coefficients", changed("std_error", -1.0), "greater_than_or_equal"),
+        ("regressors", doubled, "not unique"),
         ("metrics", changed("r2", 1.1), "less_than_or_equal"),
         ("metrics", changed("period", "all"), "isin"),
         ("holiday effect", changed("effect", np.inf), "finite"),

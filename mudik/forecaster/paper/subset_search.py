@@ -10,12 +10,11 @@ from mudik.arimax.diagnostics import ResidualChecks, check_residuals
 from mudik.arimax.subset import SubsetModel, Subsets, common_rows, fit_subsets
 from mudik.arimax.subset_names import subset_name
 from mudik.arrays import Floats, Mask
-from mudik.errors import MudikError
 from mudik.forecaster.history import Dated, filled, pacf_of_levels
 from mudik.forecaster.paper.terms import TermPlan, plan_terms
 from mudik.forecaster.results import Candidate
 from mudik.notes import Note
-from mudik.wording import note, phrase
+from mudik.wording import note, phrase, refusal
 
 _MOST_LAGS = 12
 _MOST_TERMS = 10
@@ -101,17 +100,16 @@ def _pacf_lags(y: Floats, notes: list[Note]) -> tuple[int, ...]:
 
 def _check_size(history: Dated, rows: Mask, lags: tuple[int, ...], plan: TermPlan) -> None:
     if len(plan.searched) > _MOST_TERMS:
-        raise MudikError(
-            f"the paper method searches subsets of at most {_MOST_TERMS} regressors, and these "
-            f"settings make {len(plan.searched)}. Name fewer, pin some as terms, or use the "
-            "hybrid method."
-        )
+        raise refusal("subsets/too-many", most=_MOST_TERMS, count=len(plan.searched))
     terms = len(plan.kept) + len(plan.searched)
     lacking = len(lags) + terms + 8 - rows.sum()
     if lacking > 0:
-        raise MudikError(
-            f"the series is too short for lags up to {max(lags)} and {terms} regressors: "
-            f"they need {len(rows) + lacking} months, and it has {len(rows)}."
+        raise refusal(
+            "subsets/too-short",
+            lag=max(lags),
+            terms=terms,
+            needed=len(rows) + lacking,
+            months=len(rows),
         )
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from mudik.calendar.regressors import Term, build_calendar
-from mudik.errors import MudikError
 from mudik.forecaster.history import Dated
 from mudik.settings import PAPER_ENCODINGS, Encoding
+from mudik.wording import refusal
 
 _SYMBOLS = {
     "dt-1": "before",
@@ -50,10 +50,7 @@ def plan_terms(history: Dated) -> TermPlan:
     holiday = [term for term in named if term.is_holiday]
     own = bool(holiday) and any(term in holiday for term in _terms_of(history, [history.encoding]))
     if holiday and not own and history.settings.encoding:
-        raise MudikError(
-            f"the term {holiday[0].name!r} is not one of the encoding {history.encoding!r}. "
-            "Leave out the encoding, and the terms will choose it."
-        )
+        raise refusal("term/other-encoding", term=holiday[0].name, encoding=history.encoding)
     return TermPlan(
         tuple(k for k, term in enumerate(terms) if term in named),
         tuple(k for k, t in enumerate(terms) if t not in named and not (own and t.is_holiday)),
@@ -85,10 +82,10 @@ def _terms_called(text: str, known: list[Term]) -> Iterator[Term]:
         fewest = min((len(_words(term.name)) for term in found), default=0)
         found = [term for term in found if len(_words(term.name)) == fewest]
         if len(found) > 1:
-            raise MudikError(f"the term {part.strip()!r} could be any of {_listed(found)}.")
+            raise refusal("term/ambiguous", term=part.strip(), terms=_listed(found))
         if not found:
-            offer = f"The terms are {_listed(known)}." if known else "These settings make none."
-            raise MudikError(f"there is no calendar term {part.strip()!r}. {offer}")
+            key = "term/unknown" if known else "term/none"
+            raise refusal(key, term=part.strip(), terms=_listed(known))
         yield found[0]
 
 
