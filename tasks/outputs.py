@@ -1,14 +1,21 @@
 """The files of a run. They gather in a scratch folder, so a run that fails replaces nothing."""
 
 import shutil
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from mudik.errors import MudikError
+from mudik.evaluation.study import Outcome
+from mudik.forecaster.x13 import user_regressors
 from mudik.parallel import Failure
 from mudik.report.index import SeriesSummary, batch_page
+from mudik.report.language import Language, printable
+from mudik.report.page import series_page
+from mudik.report.planner_sheets import add_planner_sheets
 from mudik.report.saving import file_stem, replacing
 from mudik.report.sheets import spreadsheet_csv, workbook
 from mudik.tasks.stage_tables import RESULTS
@@ -21,6 +28,7 @@ _SHEETS = {
 }
 _SHEETS_OF_LARGE_RUNS = ("forecast", "metrics")
 _WRITE_UP = "write-up"
+_X13_DATA, _X13_SPEC = "regressors.dat", "regressors.spc"
 
 
 class Outputs:
@@ -70,18 +78,49 @@ class Outputs:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
 
     def finish(self, failures: Mapping[str, str | Failure], alone: bool) -> None:
-        """Add the workbook and report.html, which is the page of a series that is `alone`."""
+        """Add the workbook, the images and report.html, which is the page of a series that is
+        `alone`. Such a series also gets its regressors for X-13."""
         sheets = {
-            _SHEETS[name]: _spelled_out(name, pd.concat(parts, ignore_index=True))
-            for name, parts in self._sheets.items()
+            title: _spelled_out(name, pd.concat(self._sheets[name], ignore_index=True))
+            for name, title in _SHEETS.items()
+            if name in self._sheets
         }
-        (self.folder / "forecast.xlsx").write_bytes(workbook(sheets))
+        t = Language(self._lang)
+        self.write(
+            "forecast.xlsx",
+            workbook(sheets, lambda book: add_planner_sheets(book, self.summaries, failures, t)),
+        )
+        for outcome in (each.outcome for each in self.summaries if each.outcome):
+            self._add_image(outcome, alone)
         if alone:
-            (link,) = self._links.values()
-            (self.folder / link).rename(self.folder / "report.html")
-            (self.folder / link).parent.rmdir()
+            self._finish_alone()
         else:
             self.write("report.html", batch_page(self.summaries, failures, self._links, self._lang))
+
+    def _add_image(self, outcome: Outcome, alone: bool) -> None:
+        from mudik.report.figure import forecast_png  # matplotlib is slow to import.
+
+        model, name = outcome.model, outcome.model.series.name
+        png = forecast_png(model, outcome.prediction, self._lang, model.title if alone else name)
+        self.write("forecast.png" if alone else f"series/{file_stem(name)}.png", png)
+
+    def _finish_alone(self) -> None:
+        (link,), (summary,) = self._links.values(), self.summaries
+        (self.folder / link).rename(self.folder / "report.html")
+        (self.folder / link).parent.rmdir()
+        if (outcome := summary.outcome) is None:
+            return
+        if summary.title:  # The worker that drew the page could not know that it is the only one.
+            self.write("report.html", series_page(outcome, self._lang, alone=True))
+        try:
+            found = user_regressors(outcome.model, len(outcome.prediction.mean))
+        except MudikError as error:
+            data, spec = "", _comment(f"{_X13_DATA} is empty: {error}")
+        else:
+            remarks = "".join(_comment(note.en) for note in found.notes)
+            data, spec = found.data, f"{remarks}{found.spec(_X13_DATA)}\n"
+        self.write(_X13_DATA, data)
+        self.write(_X13_SPEC, spec)
 
     def copy_to(self, out: Path) -> None:
         """Each file appears whole or not at all."""
@@ -96,6 +135,11 @@ def page_path(name: str) -> str:
 
 def csv_file(name: str, table: pd.DataFrame) -> str:
     return spreadsheet_csv(_spelled_out(name, table))
+
+
+def _comment(text: str) -> str:
+    """In a spec, whose lines X-13 wants short."""
+    return "".join(f"# {line}\n" for line in textwrap.wrap(printable(text), 100))
 
 
 def _spelled_out(name: str, table: pd.DataFrame) -> pd.DataFrame:

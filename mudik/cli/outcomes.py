@@ -1,61 +1,99 @@
 """A run's results on the terminal: one series in full, or a digest of many."""
 
-import statistics
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 from mudik.anfis.network import format_number
-from mudik.cli.terminal import say, show_table
-from mudik.evaluation.holdout import NAIVE, YEAR, Trial
+from mudik.cli.terminal import say, show_table, tell_once, warn
+from mudik.evaluation.holdout import YEAR, Trial
 from mudik.evaluation.metrics import Errors
 from mudik.evaluation.study import Outcome
-from mudik.forecaster.model_tables import forecast_table
 from mudik.forecaster.summary import describe
 from mudik.months import format_month
+from mudik.notes import Note
+from mudik.report import answers
 from mudik.report.accuracy import no_term
-from mudik.report.answers import HolidayAnswer, holiday_answers
-from mudik.report.language import Language
+from mudik.report.answers import Figure, Record
+from mudik.report.cards import answer_cards, error_figure, statistic_name, verdict
+from mudik.report.language import Amounts, Language
+from mudik.report.season import minor_holidays
 
 _MOST_LISTED = 10
+_ENGLISH = Language("en")
 
 
 def show_outcome(outcome: Outcome) -> None:
-    series = outcome.model.series
+    """The evidence, the tables, and last the report's own answers."""
+    model, series = outcome.model, outcome.model.series
     say()
-    say(f"{series.name} ({series.source})" if series.source else series.name, style="bold")
-    for line in describe(outcome.model):
+    say(f"{model.title} ({series.source})" if series.source else model.title, style="bold")
+    for line in describe(model):
         say(line)
     if outcome.test_from:
-        near, far = _test_errors(outcome, 1), _test_errors(outcome, YEAR)
-        rows = [
-            [
-                _trial_label(trial, outcome),
-                *_measures(near.get(trial.label)),
-                *_measures(far.get(trial.label))[:2],
-            ]
-            for trial in outcome.trials
-        ]
-        period = f"{format_month(outcome.test_from)} to {format_month(series.end)}"
-        say()
-        title = f"Errors from {period}, one month and up to 12 months ahead"
-        show_table(["Model", "RMSE", "MAPE", "R²", "RMSE 12", "MAPE 12"], rows, title)
-        if outcome.tested not in (None, outcome.model.label):
-            say(
-                f"{outcome.tested} was chosen from the months before the test period. From all "
-                f"the months the choice is {outcome.model.label}, which makes the forecast."
-            )
-    table = forecast_table(series, outcome.prediction).drop(columns="unique_id")
-    rows = [[month, *map(format_number, rest)] for month, *rest in table.itertuples(index=False)]
+        _show_trials(outcome, outcome.test_from)
+    months = [(format_month(each.period.first), each) for each in answers.month_figures(outcome)]
+    _show_figures(outcome, "Forecast", "Month", months)
+    totals = [(each.period.name, each) for each in answers.total_figures(outcome)]
+    _show_figures(outcome, f"{statistic_name(model, _ENGLISH)}s", "Period", totals)
     say()
-    title = f"Forecast, in {series.unit}" if series.unit else "Forecast"
-    show_table(["Month", "Forecast", *table.columns[2:]], rows, title)
-    if answers := holiday_answers(outcome):
-        say()
-        for answer in answers:
-            say(_holiday_line(answer))
-        caveat = outcome.model.words("holiday-caveat")
-        if caveat and any(answer.effects for answer in answers):
-            say(caveat.en)
+    for card in answer_cards(outcome, _ENGLISH):
+        say(_plain(f"{card.label}: {card.figure}. {card.text}"))
+    if minor := minor_holidays(outcome, _ENGLISH):
+        say(_plain(minor))
+    tell_once(outcome.notes, set())
+    warn(series.name, answers.record_warnings(answers.record(outcome)))
+
+
+def _show_trials(outcome: Outcome, test_from: int) -> None:
+    end = outcome.model.series.end
+    near, far = _test_errors(outcome, 1), _test_errors(outcome, YEAR)
+    rows = [
+        [
+            _trial_label(trial, outcome),
+            *_measures(near.get(trial.label)),
+            *_measures(far.get(trial.label))[:2],
+        ]
+        for trial in outcome.trials
+    ]
+    period, reach = (
+        f"{format_month(test_from)} to {format_month(end)}",
+        min(YEAR, end - test_from + 1),
+    )
+    say()
+    title = f"The papers' measures from {period}, one month and up to {reach} ahead"
+    show_table(["Model", "RMSE", "MAPE", "R²", f"RMSE 1-{reach}", f"MAPE 1-{reach}"], rows, title)
+    if outcome.tested not in (None, outcome.model.label):
+        say(
+            f"{outcome.tested} was chosen from the months before the test period. From all "
+            f"the months the choice is {outcome.model.label}, which makes the forecast."
+        )
+
+
+def _show_figures(
+    outcome: Outcome, title: str, first: str, figures: Sequence[tuple[str, Figure]]
+) -> None:
+    series, levels = outcome.model.series, answers.levels_shown(outcome.model)
+    write = Amounts.of(series.values, _ENGLISH)
+    rows = []
+    for name, each in figures:
+        values = (
+            each.forecast,
+            *(end for pair in each.ranges.values() for end in pair),
+            each.earlier,
+        )
+        rows.append([name, *(_plain(write(value)) for value in values)])
+    ends = [f"{side}-{level:g}" for level in levels for side in ("lo", "hi")]
+    say()
+    show_table(
+        [first, "Forecast", *ends, "Year earlier"],
+        rows,
+        f"{title}, in {series.unit}" if series.unit else title,
+    )
+
+
+def _plain(text: str) -> str:
+    """With the minus sign that a terminal's user would type."""
+    return text.translate({0x2212: "-", 0x2013: "-"})
 
 
 def _trial_label(trial: Trial, outcome: Outcome) -> str:
@@ -64,68 +102,58 @@ def _trial_label(trial: Trial, outcome: Outcome) -> str:
     return f"{trial.label} ({remarks})" if remarks else trial.label
 
 
-def _holiday_line(answer: HolidayAnswer) -> str:
-    label = Language("en").holiday(answer.name)
-    if answer.coming:
-        label += f", {answer.coming}" + " (estimated)" * answer.estimated
-    if not answer.effects:
-        return f"{label}: the model has no separate effect for it."
-    if answer.previous:
-        label += f", is beyond this forecast. The last one, {answer.previous}"
-    changes = [
-        f"{'+' * (each.effect > 0)}{format_number(each.effect)}"
-        + ("" if each.percent is None else f" ({each.percent:+.1f}%)")
-        + f" in {format_month(each.month)}"
-        for each in sorted(answer.effects, key=lambda each: each.month)
-    ]
-    return f"{label}: {', '.join(changes)}."
-
-
-@dataclass(frozen=True)
-class _Row:
-    """`ratio` is the test RMSE over seasonal naive's, if there is one."""
-
-    cells: list[str]
-    ratio: float | None
-
-
 class Digest:
     """Keeps a line for each series, and an example of each kind of warning."""
 
     def __init__(self) -> None:
-        self._rows: list[_Row] = []
+        self._rows: list[tuple[list[str], Record | None]] = []
         self._examples: dict[str, tuple[str, str]] = {}
         self._warned: Counter[str] = Counter()
+        self._of_records: set[str] = set()
+        self._assumed: dict[Note, None] = {}
 
     def add(self, outcome: Outcome) -> None:
-        series, errors = outcome.model.series, _test_errors(outcome, YEAR)
-        ours, naive = errors.get(outcome.tested or ""), errors.get(NAIVE)
-        forecast = [format_month(series.end + 1), format_number(outcome.prediction.mean[0])]
-        cells = [series.name, *forecast, *_measures(ours)[:2], *_measures(naive)[:2]]
-        ratio = ours.rmse / naive.rmse if ours and naive and naive.rmse else None
-        self._rows.append(_Row(cells, ratio))
-        for code, text in {note.code: note.en for note in outcome.notes if note.warning}.items():
+        series, past = outcome.model.series, answers.record(outcome)
+        write, judged = Amounts.of(series.values, _ENGLISH), ["-", "-", "not tested"]
+        if past:
+            misses = (error_figure(past, error, write) for error in (past.error, past.naive_error))
+            judged = [*misses, verdict(past, _ENGLISH).lower()]
+        forecast = format_month(series.end + 1), _plain(write(outcome.prediction.mean[0]))
+        self._rows.append(([series.name, *forecast, *judged], past))
+        self._assumed |= dict.fromkeys(answers.assumptions(outcome))
+        self._of_records |= {note.code for note in answers.record_warnings(past)}
+        for code, text in {note.code: note.en for note in answers.warnings(outcome, past)}.items():
             self._examples.setdefault(code, (series.name, text))
             self._warned[code] += 1
 
     def show(self, with_warnings: bool) -> None:
-        listed, title = self._rows, "Next month, and test errors up to 12 months ahead"
+        """Without `with_warnings`, the run's own have been printed already."""
+        listed, title = self._rows, "Next month, and the average miss on months not seen"
         if len(listed) > _MOST_LISTED:
-            listed = sorted(listed, key=lambda row: -(row.ratio or 0))[:_MOST_LISTED]
+            listed = sorted(listed, key=lambda row: -_weakness(row[1]))[:_MOST_LISTED]
             title += f": the {_MOST_LISTED} weakest beside naive"
-        columns = ["Series", "Month", "Forecast", "RMSE", "MAPE", "Naive RMSE", "Naive MAPE"]
+        columns = ["Series", "Month", "Forecast", "Miss", "Naive's miss", "Verdict"]
         say()
-        show_table(columns, [row.cells for row in listed], title)
-        if ratios := [row.ratio for row in self._rows if row.ratio is not None]:
-            wins, middle = sum(ratio < 1 for ratio in ratios), statistics.median(ratios)
-            say(
-                f"{wins:,} of {len(ratios):,} comparable series beat seasonal naive. "
-                f"The median RMSE is {middle:.2f} of naive's."
+        show_table(columns, [cells for cells, _ in listed], title)
+        if records := [past for _, past in self._rows if past]:
+            better, worse = (
+                sum(past.better for past in records),
+                sum(past.worse for past in records),
             )
-        for code, count in self._warned.most_common() if with_warnings else ():
-            name, text = self._examples[code]
-            others = f" (and {count - 1:,} more series like it)" if count > 1 else ""
-            say(f"Warning: {name}{others}: {text}", style="yellow")
+            say(
+                f"{better:,} of {len(records):,} comparable series beat seasonal naive (repeating "
+                f"last year); {len(records) - better - worse:,} about the same, {worse:,} worse."
+            )
+        tell_once(self._assumed, set())
+        for code, count in self._warned.most_common():
+            if with_warnings or code in self._of_records:
+                name, text = self._examples[code]
+                others = f" (and {count - 1:,} more series like it)" if count > 1 else ""
+                say(f"Warning: {name}{others}: {text}", style="yellow")
+
+
+def _weakness(past: Record | None) -> float:
+    return past.error / (past.naive_error or 1e-300) if past else 0
 
 
 def _test_errors(outcome: Outcome, horizon: int) -> dict[str, Errors]:

@@ -87,13 +87,16 @@ def comparison_section(outcome: Outcome, t: Language) -> Section:
     )
     text = t(
         f"Each model was trained on {training} and tested on {test}. The highlighted one is what "
-        "the forecast's method chose, without looking at the test period.",
+        "the forecast's method chose, without looking at the test period. These are the papers' "
+        "measures, and not the miss at the top of this report.",
         f"Setiap model dilatih pada {training} dan diuji pada {test}. Baris berwarna adalah "
-        "pilihan metode yang dipakai untuk prakiraan, tanpa melihat periode uji.",
+        "pilihan metode yang dipakai untuk prakiraan, tanpa melihat periode uji. Ukuran di sini "
+        "mengikuti makalah, dan berbeda dari angka meleset di bagian atas laporan.",
     )
+    reach = t.months(min(YEAR, series.end - outcome.test_from + 1))
     blocks: list[Block] = [
         Text(text),
-        Heading(t("Up to twelve months ahead", "Hingga dua belas bulan ke depan")),
+        Heading(t(f"Up to {reach} ahead", f"Hingga {reach} ke depan")),
         _score_table(outcome, YEAR, t),
         Heading(t("One month ahead, as in the papers", "Satu bulan ke depan, seperti di makalah")),
         _score_table(outcome, 1, t),

@@ -69,7 +69,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Entry:
-    """One series in a `Listing`. `sketch` is the SVG paths of its history and its forecast."""
+    """One series in a `Listing`. `sketch` is the SVG paths of its history and its forecast.
+    `depth` is its level in a tree."""
 
     name: str
     link: str
@@ -77,6 +78,7 @@ class Entry:
     remarks: Sequence[str]
     cells: Sequence[tuple[str, str]] = ()
     sketch: tuple[str, str] | None = None
+    depth: int = 0
 
 
 @dataclass(frozen=True)

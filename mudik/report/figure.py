@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import warnings
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -34,7 +35,8 @@ class _NotebookFigure(Figure):
         return file.getvalue()
 
 
-def forecast_figure(model: Fitted, prediction: Prediction, lang: str) -> Figure:
+def forecast_figure(model: Fitted, prediction: Prediction, lang: str, title: str = "") -> Figure:
+    """Without a `title`, it has the model's."""
     t, series = Language(lang), model.series
     chart = forecast_chart(model, prediction, t)
     figure = _NotebookFigure(figsize=(9, 4.2), layout="constrained")
@@ -48,7 +50,9 @@ def forecast_figure(model: Fitted, prediction: Prediction, lang: str) -> Figure:
     axes.tick_params(axis="y", length=0)
     axes.spines[["top", "left", "right"]].set_visible(False)
     axes.spines["bottom"].set_color(_RULE)
-    title = series.name + t(" (simulated data)", " (data simulasi)") * is_simulated(series)
+    title = title or model.title
+    if is_simulated(series):
+        title += t(" (simulated data)", " (data simulasi)")
     title = textwrap.fill(printable(title), _TITLE_WIDTH, max_lines=3, placeholder=" …")
     legend = figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     for text in (
@@ -58,6 +62,14 @@ def forecast_figure(model: Fitted, prediction: Prediction, lang: str) -> Figure:
     ):
         text.set(parse_math=False, usetex=False)  # Names and units are the user's text.
     return figure
+
+
+def forecast_png(model: Fitted, prediction: Prediction, lang: str, title: str = "") -> bytes:
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # It is drawn as a box.
+        forecast_figure(model, prediction, lang, title).savefig(file, format="png", dpi=160)
+    return file.getvalue()
 
 
 def _plot(axes: Axes, chart: Chart, last_month: int) -> None:

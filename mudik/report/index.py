@@ -1,47 +1,66 @@
-"""The index of a batch: failures, then series with warnings, then the rest."""
+"""The index of a batch: failures, then each tree, then series with warnings, then the rest."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from urllib.parse import quote
 
 from mudik.evaluation.study import Outcome, error_phrase
 from mudik.notes import Note
 from mudik.parallel import Failure
 from mudik.report import answers
-from mudik.report.answers import HolidayAnswer, Record
+from mudik.report.answers import Figure, Net, Record
 from mudik.report.blocks import Block, Card, Entry, Listing, Row, Text, render
+from mudik.report.cards import error_figure, verdict
 from mudik.report.language import NOTHING, Amounts, Language, series_decimals
-from mudik.report.planner import effect_figure, error_figure
+from mudik.report.season import net_figure
 from mudik.report.sketch import sketch
 
 
 @dataclass(frozen=True)
 class SeriesSummary:
-    """A series' row in the index, in no language yet. `forecast` is for `month`, the first."""
+    """A series' row in the index and the workbook, in no language yet.
+
+    `month` is the first of the forecast, and `total` its first twelve, `summed` or averaged. A full
+    study brings its `outcome`, from which its own sheet, image and X-13 files are made.
+    """
 
     name: str
+    title: str
+    unit: str
+    parent: str | None
     simulated: bool
     decimals: int
-    month: int
-    forecast: float
-    holiday: HolidayAnswer | None
+    month: Figure
+    total: Figure
+    summed: bool
+    holiday: Net | None
     record: Record | None
     warnings: tuple[Note, ...]
+    assumptions: tuple[Note, ...]
     sketch: tuple[str, str]
+    outcome: Outcome | None = field(compare=False)
 
 
 def summarise(outcome: Outcome) -> SeriesSummary:
-    series, mean, past = outcome.model.series, outcome.prediction.mean, answers.record(outcome)
+    model, series, past = outcome.model, outcome.model.series, answers.record(outcome)
+    seasons = (each.season for each in answers.holiday_answers(outcome) if not each.is_past)
     return SeriesSummary(
         series.name,
+        model.settings.title,
+        series.unit,
+        model.tie.parent if model.tie else None,
         answers.is_simulated(series),
         series_decimals(series.values),
-        series.end + 1,
-        float(mean[0]),
-        next(iter(answers.holiday_answers(outcome)), None),
+        answers.month_figures(outcome)[0],
+        answers.total_figures(outcome)[0],
+        answers.statistic_shown(model) == "sum",
+        next((answers.net_effect(model, season) for season in seasons if season), None),
         past,
         tuple(answers.warnings(outcome, past)),
-        sketch(series.values, mean),
+        tuple(answers.assumptions(outcome)),
+        sketch(series.values, outcome.prediction.mean),
+        None if outcome.brief else outcome,
     )
 
 
@@ -56,31 +75,68 @@ def batch_page(
     entries = [
         Entry(name, "", "failure", [failure_text(failures[name], t)]) for name in sorted(failures)
     ]
-    ordered = sorted(summaries, key=lambda s: (-len(s.warnings), s.name.casefold(), s.name))
-    entries += [_entry(each, links.get(each.name, ""), t) for each in ordered]
+    ordered = list(in_order(summaries))
+    entries += [
+        replace(_entry(each, links.get(each.name, ""), t), depth=depth) for each, depth in ordered
+    ]
     columns = [
         t("Next month", "Bulan berikutnya"),
-        t("Coming holiday", "Hari raya mendatang"),
+        t("Months ahead", "Bulan-bulan ke depan"),
+        t("Coming holiday, net", "Efek bersih hari raya"),
         t("Average miss", "Rata-rata meleset"),
     ]
     text = t(
-        "The small chart shows the last two years and the forecast. The holiday's effect is for "
-        "the month that it moves most. “Naive” is the miss from repeating last year.",
-        "Grafik kecil menunjukkan dua tahun terakhir dan prakiraannya. Efek hari raya adalah untuk "
-        "bulan yang paling terpengaruh. “Naif” adalah galat bila mengulang angka tahun lalu.",
+        "The small chart shows the last two years and the forecast. Under a total is its 80% "
+        "range. Under the miss is the verdict against repeating last year, and that method's miss.",
+        "Grafik kecil menunjukkan dua tahun terakhir dan prakiraannya. Di bawah total tertera "
+        "rentang 80%-nya. Di bawah angka meleset tertera perbandingannya dengan mengulang "
+        "angka tahun lalu.",
     )
-    blocks: list[Block] = [Row(_cards(summaries, len(failures), t))]
+    blocks: list[Block] = [Row(batch_cards(summaries, len(failures), t))]
+    blocks += [Text(t.note(note), "aside") for note in shared_assumptions(summaries)]
     if any(each.name not in links for each in summaries):
         hint = t(
-            "A series without a link has no page yet. To draw one, run: mudik report NAME",
-            "Deret tanpa tautan belum memiliki halaman. Untuk membuatnya: mudik report NAMA",
+            "A name without a link has no page yet. To draw one, run: mudik report NAME",
+            "Nama tanpa tautan belum memiliki halaman. Untuk membuatnya: mudik report NAMA",
         )
         blocks.append(Text(hint, "aside"))
     blocks += [Listing(columns, entries), Text(text, "aside")]
-    count = t.count(len(entries), "series", "series", "deret")
-    title = t(f"Forecasts for {count}", f"Prakiraan untuk {count}")
     subtitle = t("Problems come first.", "Yang bermasalah ditampilkan lebih dahulu.")
+    if any(depth for _, depth in ordered):
+        subtitle = t(
+            "Indented rows add up to the row that they stand under.",
+            "Baris yang menjorok berjumlah sama dengan baris induknya.",
+        )
+    title = batch_title(summaries, len(failures), t)
     return render(t("Forecast report", "Laporan prakiraan"), title, subtitle, blocks, t)
+
+
+def batch_title(summaries: Sequence[SeriesSummary], failed: int, t: Language) -> str:
+    """The user's title, if all the series have the same."""
+    titles = {each.title for each in summaries}
+    if len(titles) == 1 and (title := titles.pop()):
+        return title
+    count = t.count(len(summaries) + failed, "forecast", "forecasts", "prakiraan")
+    return t(f"Summary of {count}", f"Ringkasan {count}")
+
+
+def shared_assumptions(summaries: Sequence[SeriesSummary]) -> list[Note]:
+    return sorted({note for each in summaries for note in each.assumptions}, key=lambda n: n.en)
+
+
+def in_order(summaries: Sequence[SeriesSummary]) -> Iterator[tuple[SeriesSummary, int]]:
+    """Each with its depth. Children follow their parent, and among equals warnings come first."""
+    names, sizes = {each.name for each in summaries}, Counter(each.parent for each in summaries)
+    children: dict[str | None, list[SeriesSummary]] = {}
+    for each in sorted(
+        summaries, key=lambda s: (not sizes[s.name], -len(s.warnings), s.name.casefold(), s.name)
+    ):
+        children.setdefault(each.parent if each.parent in names else None, []).append(each)
+    waiting = [(each, 0) for each in reversed(children.get(None, []))]
+    while waiting:
+        summary, depth = waiting.pop()
+        yield summary, depth
+        waiting += [(each, depth + 1) for each in reversed(children.get(summary.name, []))]
 
 
 def failure_text(failure: str | Failure, t: Language) -> str:
@@ -90,15 +146,16 @@ def failure_text(failure: str | Failure, t: Language) -> str:
     return f"{t('No forecast', 'Gagal diprakirakan')}: {reason}"
 
 
-def _cards(summaries: Sequence[SeriesSummary], failed: int, t: Language) -> list[Card]:
+def batch_cards(summaries: Sequence[SeriesSummary], failed: int, t: Language) -> list[Card]:
     warned = sum(bool(each.warnings) for each in summaries)
     records = [each.record for each in summaries if each.record]
-    better, tested = t.number(sum(past.better for past in records)), t.number(len(records))
+    better, worse = sum(past.better for past in records), sum(past.worse for past in records)
+    same, behind = t.number(len(records) - better - worse), t.number(worse)
     return [
         Card(
             t("Failed", "Gagal"),
             t.number(failed),
-            t("Series that have no forecast.", "Deret yang tidak menghasilkan prakiraan."),
+            t("No forecast could be made.", "Prakiraannya tidak dapat dibuat."),
             "failure" if failed else "",
         ),
         Card(
@@ -109,27 +166,48 @@ def _cards(summaries: Sequence[SeriesSummary], failed: int, t: Language) -> list
         ),
         Card(
             t("Better than repeating last year", "Lebih baik daripada mengulang tahun lalu"),
-            t(f"{better} of {tested}", f"{better} dari {tested}") if records else NOTHING,
-            t("Tested on months the model had not seen.", "Diuji pada bulan yang disisihkan."),
+            f"{t.number(better)} {t('of', 'dari')} {t.number(len(records))}"
+            if records
+            else NOTHING,
+            t(
+                f"{same} about the same and {behind} worse, on months the model had not seen.",
+                f"{same} setara dan {behind} lebih buruk, pada bulan yang belum dilihat model.",
+            ),
         ),
     ]
 
 
+def total_kind(summary: SeriesSummary, t: Language) -> str:
+    months = t.months(summary.total.period.last - summary.total.period.first + 1)
+    if summary.summed:
+        return t(f"total of {months}", f"total {months}")
+    return t(f"average of {months}", f"rata-rata {months}")
+
+
 def _entry(summary: SeriesSummary, link: str, t: Language) -> Entry:
-    write, holiday, past = Amounts(t, summary.decimals), summary.holiday, summary.record
+    write, net, past = Amounts(t, summary.decimals), summary.holiday, summary.record
     effect = miss = (NOTHING, "")
-    if holiday and holiday.effects and not holiday.previous:
-        largest = holiday.effects[0]
-        effect = effect_figure(largest, write), t.month(largest.month, short=True)
+    if net:
+        effect = net_figure(net, write), t.short_span(net.first, net.last)
     if past:
         ours, naive = (error_figure(past, error, write) for error in (past.error, past.naive_error))
-        miss = ours, f"{t('naive', 'naif')} {naive}"
-    remarks = [t.note(note) for note in summary.warnings]
+        miss = ours, f"{verdict(past, t).lower()} ({naive})"
+    month, total = summary.month, summary.total
+    span = t.between(*map(write.about, total.ranges[80]))
+    remarks = [t("Simulated data.", "Data simulasi.")] if summary.simulated else []
     return Entry(
         summary.name,
         quote(link, errors="replace"),
         "warning" if summary.warnings else "",
-        [t("Simulated data.", "Data simulasi.")] * summary.simulated + remarks,
-        [(write(summary.forecast), t.month(summary.month, short=True)), effect, miss],
+        remarks + [t.note(note) for note in summary.warnings],
+        [
+            (
+                write(month.forecast),
+                f"{t.month(month.period.first, short=True)}\n{t.term(summary.unit)}".strip(),
+            ),
+            (write(total.forecast), f"{span}\n{total_kind(summary, t)}"),
+            effect,
+            miss,
+        ],
         summary.sketch,
     )

@@ -57,14 +57,25 @@ def holiday_marks(model: Fitted, months: Ints, t: Language) -> Sequence[tuple[in
         (month_containing(day) - int(months[0]), t.holiday(holiday.name))
         for holiday in model.calendar.holidays
         for day in holiday.dates
-        if months[0] <= month_containing(day) <= months[-1]
+        if months[0] <= month_containing(day) <= months[-1] and not holiday.minor
     ]
 
 
 def monthly_title(series: Series, t: Language) -> str:
-    unit = f" ({t.term(series.unit)})" if series.unit else ""
-    return t("Monthly values", "Nilai bulanan") + unit
+    return with_unit(t("Monthly values", "Nilai bulanan"), series, t)
 
 
-def range_label(level: int, t: Language) -> str:
-    return t(f"{level}% range", f"Rentang {level}%")
+def with_unit(title: str, series: Series, t: Language) -> str:
+    return f"{title} ({t.term(series.unit)})" if series.unit else title
+
+
+def forecast_span(series: Series, horizon: int, t: Language) -> str:
+    ahead = t.span(series.end + 1, series.end + horizon)
+    return t(
+        f"Forecast for {ahead}, from data up to {t.month(series.end)}.",
+        f"Prakiraan untuk {ahead}, berdasarkan data sampai {t.month(series.end)}.",
+    )
+
+
+def range_label(level: float, t: Language) -> str:
+    return t(f"{t.level(level / 100)} range", f"Rentang {t.level(level / 100)}")

@@ -10,6 +10,7 @@ from mudik.forecaster.changes import Change
 from mudik.forecaster.explain import residuals
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.stages import choose
+from mudik.notes import ALWAYS_TOLD
 from mudik.report.accuracy import backtest_section, comparison_section, procedure_trials
 from mudik.report.answers import is_simulated
 from mudik.report.blocks import (
@@ -24,21 +25,24 @@ from mudik.report.blocks import (
     Text,
     render,
 )
-from mudik.report.changed import change_section
 from mudik.report.charts import Chart, Layer, month_axis
 from mudik.report.composition import composition_section
 from mudik.report.evidence import pacf_blocks, selection_blocks, unit_root_blocks
 from mudik.report.language import NOTHING, Amounts, Language
+from mudik.report.outlook import forecast_span
 from mudik.report.planner import planner_blocks
 from mudik.report.rules import rule_blocks
 
 _VERDICTS = ("anfis-idle", "anfis-active")
 
 
-def series_page(outcome: Outcome, lang: str = "en", change: Change | None = None) -> str:
+def series_page(
+    outcome: Outcome, lang: str = "en", change: Change | None = None, alone: bool = False
+) -> str:
     """A self-contained HTML page. The same outcome gives the same text.
 
-    `change` compares the forecast with the one published before it.
+    `change` compares the forecast with the one published before it. The user's title heads the
+    page of a series that is `alone`; among several, the series' name does.
     """
     t, series = Language(lang), outcome.model.series
     shown = [model for model, _ in procedure_trials(outcome)]
@@ -51,17 +55,14 @@ def series_page(outcome: Outcome, lang: str = "en", change: Change | None = None
         *([_procedure_section(shown, t)] if shown else []),
         _source_section(outcome, t),
     ]
-    kind = t("Forecast report", "Laporan prakiraan")
+    kind, title = t("Forecast report", "Laporan prakiraan"), series.name
+    if outcome.model.title != series.name:
+        title, kind = (outcome.model.title, kind) if alone else (title, outcome.model.title)
     if is_simulated(series):
         kind += t(" · simulated data", " · data simulasi")
-    ahead = t.span(series.end + 1, series.end + len(outcome.prediction.mean))
-    subtitle = t(
-        f"Forecast for {ahead}, from data up to {t.month(series.end)}.",
-        f"Prakiraan untuk {ahead}, berdasarkan data sampai {t.month(series.end)}.",
-    )
-    changed = [change_section(change, outcome.model, t)] if change else []
+    subtitle = forecast_span(series, len(outcome.prediction.mean), t)
     evidence = Part(t("For the statistician", "Untuk statistisi"), sections)
-    return render(kind, series.name, subtitle, [*planner_blocks(outcome, t), *changed, evidence], t)
+    return render(kind, title, subtitle, [*planner_blocks(outcome, change, t), evidence], t)
 
 
 def _model_section(outcome: Outcome, procedure_follows: bool, t: Language) -> Section:
@@ -149,6 +150,7 @@ def _source_section(outcome: Outcome, t: Language) -> Section:
     holidays = [t.holiday(holiday.name) for holiday in model.calendar.holidays]
     missing = int(np.isnan(series.values).sum())
     facts = [
+        (t("Name", "Nama"), series.name),
         (t("Source", "Sumber"), t.term(series.source) or t("not recorded", "tidak tercatat")),
         (t("Unit", "Satuan"), t.term(series.unit)),
         (t("History", "Riwayat"), f"{t.span(series.start, series.end)}, {t.months(len(series))}"),
@@ -159,7 +161,11 @@ def _source_section(outcome: Outcome, t: Language) -> Section:
         (t("Made with", "Dibuat dengan"), f"mudik {version('mudik')}"),
     ]
     blocks: list[Block] = [Facts([(name, value) for name, value in facts if value])]
-    notes = [n for n in dict.fromkeys(outcome.notes) if not n.warning and n.code not in _VERDICTS]
+    notes = [
+        n
+        for n in dict.fromkeys(outcome.notes)
+        if not n.warning and n.code not in (*_VERDICTS, *ALWAYS_TOLD)
+    ]
     if notes:
         blocks += [Heading(t("For the record", "Catatan")), Bullets([t.note(n) for n in notes])]
     return Section("source", t("Where the data came from", "Asal data"), blocks)

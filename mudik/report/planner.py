@@ -1,165 +1,116 @@
-"""The top of a series' report: the answers in plain words, and the forecast month by month."""
+"""The top of a series' report: the answers, the totals, the forecast by month, and the holiday."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from mudik.arrays import Floats
 from mudik.evaluation.study import Outcome
+from mudik.forecaster.changes import Change
 from mudik.forecaster.explain import holiday_effects
-from mudik.forecaster.results import LEVELS
+from mudik.forecaster.fitted import Fitted
 from mudik.report import answers
-from mudik.report.answers import HolidayAnswer, MonthEffect, Record
-from mudik.report.blocks import Block, Bullets, Card, Row, Section, Table, Text
-from mudik.report.charts import placed
+from mudik.report.answers import Figure
+from mudik.report.blocks import Block, Bullets, Row, Section, Table, Text
+from mudik.report.cards import answer_cards, period_name, statistic_name
+from mudik.report.changed import change_section
 from mudik.report.language import NOTHING, Amounts, Language
-from mudik.report.outlook import forecast_chart, range_label
-
-_SMALL_PERCENT = 2
-_POOR_COVER = 0.7
+from mudik.report.outlook import forecast_chart, range_label, with_unit
+from mudik.report.season import minor_holidays, season_sections
 
 
-def planner_blocks(outcome: Outcome, t: Language) -> list[Block]:
-    model, past = outcome.model, answers.record(outcome)
-    write = Amounts.of(model.series.values, t)
-    caveat = t.phrase(model.words("holiday-caveat"))
-    cards = [
-        _outlook_card(outcome, write, t),
-        *(_holiday_card(answer, caveat, write, t) for answer in answers.holiday_answers(outcome)),
-        _record_card(past, write, t),
-    ]
-    warnings = [t.note(note) for note in answers.warnings(outcome, past)]
+def planner_blocks(outcome: Outcome, change: Change | None, t: Language) -> list[Block]:
+    warnings = [t.note(note) for note in answers.warnings(outcome, answers.record(outcome))]
     return [
         Bullets(warnings, t("Before you rely on this", "Perlu diperhatikan"), "warning"),
-        forecast_chart(model, outcome.prediction, t),
-        Row(cards),
-        _forecast_section(outcome, write, t),
+        Row(answer_cards(outcome, t)),
+        forecast_chart(outcome.model, outcome.prediction, t),
+        *(Text(t.note(note), "aside") for note in answers.assumptions(outcome)),
+        *([change_section(change, outcome.model, t)] if change else []),
+        _totals_section(outcome, t),
+        _forecast_section(outcome, t),
+        *season_sections(outcome, t),
     ]
 
 
-def effect_figure(effect: MonthEffect, write: Amounts) -> str:
-    if effect.percent is None:
-        return write.about(effect.effect, signed=True)
-    return write.t.percent(effect.percent, signed=True)
+def totals_title(model: Fitted, t: Language) -> str:
+    return with_unit(t(f"{statistic_name(model, t)}s", statistic_name(model, t)), model.series, t)
 
 
-def error_figure(past: Record, error: float, write: Amounts) -> str:
-    return write.t.percent(past.percent(error)) if past.level else write.about(error)
-
-
-def _outlook_card(outcome: Outcome, write: Amounts, t: Language) -> Card:
-    model, prediction = outcome.model, outcome.prediction
-    series, year = model.series, prediction.mean[:12]
-    low, high = write.about(prediction.low[0, 0]), write.about(prediction.high[0, 0])
+def totals_remark(model: Fitted, totals: Sequence[Figure], t: Language) -> str:
     text = t(
-        f"Probably between {low} and {high} (the 80% range).",
-        f"Kemungkinan besar antara {low} dan {high} (rentang 80%).",
+        "Months already known count as they are. A range here is narrower than the months' ranges "
+        "put together, because their errors partly cancel.",
+        "Bulan yang sudah diketahui dihitung apa adanya. Rentang di sini lebih sempit daripada "
+        "gabungan rentang bulanan, karena selisihnya sebagian saling meniadakan.",
     )
-    if len(year) > 1:
-        mean, ahead = write.about(float(year.mean())), t.months(len(year))
-        text += t(f" The next {ahead} average {mean}", f" Rata-rata {ahead} ke depan adalah {mean}")
-        before = float(model.y[-12:][: len(year)].mean())
-        if before > 0 and answers.never_negative(model.y):
-            text += f", {_against_last_year(100 * (float(year.mean()) / before - 1), t)}"
-        text += "."
-    month = t.month(series.end + 1)
-    figure = f"{write.about(year[0])} {t.term(series.unit)}".strip()
-    return Card(t(f"Forecast for {month}", f"Prakiraan {month}"), figure, text)
-
-
-def _against_last_year(change: float, t: Language) -> str:
-    size = t.percent(abs(change))
-    if abs(change) < 0.05:
-        return t("the same as a year earlier", "sama dengan setahun sebelumnya")
-    if change > 0:
-        return t(f"{size} more than a year earlier", f"naik {size} dari setahun sebelumnya")
-    return t(f"{size} less than a year earlier", f"turun {size} dari setahun sebelumnya")
-
-
-def _holiday_card(answer: HolidayAnswer, caveat: str, write: Amounts, t: Language) -> Card:
-    label = name = t.holiday(answer.name)
-    if answer.coming:
-        label += f", {t.day(answer.coming)}" + t(" (expected)", " (perkiraan)") * answer.estimated
-    if not answer.effects:
-        text = t(
-            f"The chosen model has no separate effect for {name}.",
-            f"Model terpilih tidak memuat efek tersendiri untuk {name}.",
-        )
-        return Card(label, t("No effect estimated", "Efek tidak ditaksir"), text)
-    in_order = sorted(answer.effects, key=lambda each: each.month)
-    changes = t.listed([_change(each, write, t) for each in in_order])
-    largest = answer.effects[0]
-    figure = f"{effect_figure(largest, write)} {t('in', 'pada')} {t.month(largest.month)}"
-    lead = t(f"For {name} and the weeks around it", f"Untuk {name} dan pekan-pekan di sekitarnya")
-    if answer.previous:
-        figure, day = t("Beyond this forecast", "Di luar periode prakiraan"), t.day(answer.previous)
-        lead = t(f"For the last one, on {day}", f"Untuk {name} terakhir, {day}")
-    elif largest.percent is not None and abs(largest.percent) < _SMALL_PERCENT:
-        figure = t("Little effect", "Efeknya kecil")
-    text = t(f"{lead}, the model estimates {changes}.", f"{lead}, model menaksir {changes}.")
-    return Card(label, figure, f"{text} {caveat}".strip())
-
-
-def _change(each: MonthEffect, write: Amounts, t: Language) -> str:
-    size, month = write.about(abs(each.effect)), t.month(each.month).split()[0]
-    share = "" if each.percent is None else f" ({t.percent(each.percent, signed=True)})"
-    if not size.strip("0.,") or abs(each.percent or 1) < 0.05:
-        return t(f"no change in {month}", f"efek nol pada {month}")
-    if each.effect > 0:
-        return t(f"{size} more in {month}", f"tambahan {size} pada {month}") + share
-    return t(f"{size} less in {month}", f"penurunan {size} pada {month}") + share
-
-
-def _record_card(past: Record | None, write: Amounts, t: Language) -> Card:
-    label = t("How far off it has been", "Seberapa jauh melesetnya")
-    if past is None:
-        text = t(
-            "The model could not be tested on months that it had not seen.",
-            "Model belum dapat diuji pada bulan-bulan yang belum dilihatnya.",
-        )
-        return Card(label, t("Not measured", "Belum terukur"), text, "warning")
-    ours, naive = (error_figure(past, error, write) for error in (past.error, past.naive_error))
-    verdict = t("About the same as", "Setara dengan")
-    if past.better:
-        verdict = t("Better than", "Lebih baik daripada")
-    elif past.worse:
-        verdict = t("Worse than", "Lebih buruk daripada")
-    span = t.between(t.month(past.first, short=True), t.month(past.last, short=True))
-    text = t(
-        f"{verdict} repeating last year (seasonal naive), which was off by {naive}. "
-        f"Tested on {span}, up to a year ahead",
-        f"{verdict} mengulang angka tahun lalu (naif musiman), yang meleset {naive}. "
-        f"Diuji pada {span}, hingga setahun ke depan",
-    )
-    if past.cover_80 is not None:
-        share, few = t.percent(100 * past.cover_80), past.cover_80 < _POOR_COVER
+    if any(each.period.kind == "season" for each in totals):
         text += t(
-            f"; the 80% range held {'only ' * few}{share} of the outcomes",
-            f"; rentang 80% {'hanya ' * few}memuat {share} nilai aktual",
+            " A season is compared with the three months around the same holiday a year earlier.",
+            " Musim hari raya dibandingkan dengan tiga bulan di sekitar hari raya yang sama "
+            "setahun sebelumnya.",
         )
-    figure = t(f"{ours} on average", f"Rata-rata {ours}")
-    return Card(label, figure, f"{text}.", "warning" if past.worse else "")
+    if any(each.period.last - each.period.back > model.series.end for each in totals):
+        text += t(
+            " Where the year before is not over yet, its forecast is used.",
+            " Bila tahun pembandingnya belum berakhir, prakiraannya yang dipakai.",
+        )
+    return text
 
 
-def _forecast_section(outcome: Outcome, write: Amounts, t: Language) -> Section:
-    model, prediction = outcome.model, outcome.prediction
-    series, horizon = model.series, len(prediction.mean)
-    months = series.end + 1 + np.arange(horizon)
-    before = placed(series.values, series.start + 12, months)
-    columns = {
-        t("Month", "Bulan"): [t.month(month, short=True) for month in months.tolist()],
-        t("Forecast", "Prakiraan"): [write(value) for value in prediction.mean],
-    }
-    for level, lows, highs in zip(LEVELS, prediction.low, prediction.high, strict=True):
-        pairs = zip(lows, highs, strict=True)
-        columns[range_label(level, t)] = [t.between(write(a), write(b)) for a, b in pairs]
-    for holiday in holiday_effects(model, prediction):
-        if holiday.effect.any():
-            name = t.holiday(holiday.holiday)
-            columns[t(f"{name} effect", f"Efek {name}")] = [
-                write(effect, signed=True) if effect else NOTHING
-                for effect in holiday.effect[-horizon:]
-            ]
-    columns[t("A year earlier", "Setahun sebelumnya")] = [write(value) for value in before]
-    marked = np.flatnonzero(model.calendar.holiday_months(series.end + 1, horizon)).tolist()
-    table = Table(list(columns), list(zip(*columns.values(), strict=True)), marked, "holidays")
+def effect_columns(outcome: Outcome, t: Language) -> dict[str, Floats]:
+    """For the forecast's months. The minor holidays share a column."""
+    model, horizon = outcome.model, len(outcome.prediction.mean)
+    columns: dict[str, Floats] = {}
+    for holiday, found in zip(
+        model.calendar.holidays, holiday_effects(model, outcome.prediction), strict=True
+    ):
+        name = t("Other holidays'", "hari raya lain") if holiday.minor else t.holiday(holiday.name)
+        label = t(f"{name} effect", f"Efek {name}")
+        if found.effect[-horizon:].any():
+            columns[label] = columns.get(label, 0) + found.effect[-horizon:]
+    return columns
+
+
+def _figure_columns(model: Fitted, figures: Sequence[Figure], t: Language) -> dict[str, list[str]]:
+    write = Amounts.of(model.series.values, t)
+    columns = {t("Forecast", "Prakiraan"): [write(each.forecast) for each in figures]}
+    for level in answers.levels_shown(model):
+        columns[range_label(level, t)] = [
+            t.between(*map(write, each.ranges[level])) for each in figures
+        ]
+    columns[t("A year earlier", "Setahun sebelumnya")] = [write(each.earlier) for each in figures]
+    if any(each.change is not None for each in figures):
+        columns[t("Change", "Perubahan")] = [
+            t.percent(each.change, signed=True) for each in figures
+        ]
+    return columns
+
+
+def _table(columns: dict[str, list[str]], marked: Sequence[int]) -> Table:
+    return Table(list(columns), list(zip(*columns.values(), strict=True)), marked, "holidays")
+
+
+def _totals_section(outcome: Outcome, t: Language) -> Section:
+    model, totals = outcome.model, answers.total_figures(outcome)
+    names = {t("Period", "Periode"): [period_name(each.period, t) for each in totals]}
+    marked = [at for at, each in enumerate(totals) if each.period.kind == "season"]
+    table = _table(names | _figure_columns(model, totals, t), marked)
+    return Section(
+        "totals", totals_title(model, t), [table, Text(totals_remark(model, totals, t), "aside")]
+    )
+
+
+def _forecast_section(outcome: Outcome, t: Language) -> Section:
+    model, months = outcome.model, answers.month_figures(outcome)
+    write = Amounts.of(model.series.values, t)
+    columns = {t("Month", "Bulan"): [t.month(each.period.first, short=True) for each in months]}
+    columns |= _figure_columns(model, months, t)
+    for label, effects in effect_columns(outcome, t).items():
+        columns[label] = [write(effect, signed=True) if effect else NOTHING for effect in effects]
+    marked = np.flatnonzero(
+        model.calendar.holiday_months(model.series.end + 1, len(months))
+    ).tolist()
     text = t(
         "The actual figure should fall inside the 80% range in four months out of five, and inside "
         "the 95% range in nineteen out of twenty. Neither allows for events unlike any in the "
@@ -174,5 +125,6 @@ def _forecast_section(outcome: Outcome, write: Amounts, t: Language) -> Section:
         text += t(
             " Their effect is already in the forecast.", " Efeknya sudah termasuk dalam prakiraan."
         )
-    title = t("Month by month", "Rincian per bulan")
-    return Section("forecast", title, [table, Text(text, "aside")])
+    asides = [Text(each, "aside") for each in (text, minor_holidays(outcome, t)) if each]
+    title = with_unit(t("Month by month", "Rincian per bulan"), model.series, t)
+    return Section("forecast", title, [_table(columns, marked), *asides])

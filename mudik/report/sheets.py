@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -18,6 +18,7 @@ _FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\
 _SHEET_ROWS = 1_048_575
 """Excel's limit, less the header."""
 _WIDEST = 60
+_BOOLEAN, _NUMBER = (bool, np.bool_), (float, int, np.number)
 
 
 def spreadsheet_csv(frame: pd.DataFrame) -> str:
@@ -32,9 +33,11 @@ def spreadsheet_csv(frame: pd.DataFrame) -> str:
     return safe.to_csv(index=False, float_format="%.12g", lineterminator="\n")
 
 
-def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+def workbook(
+    sheets: Mapping[str, pd.DataFrame], more: Callable[[Any], None] | None = None
+) -> bytes:
     """An XLSX file with a sheet for each table. A table too long for one goes on in further
-    sheets, named `NAME 2` and so on."""
+    sheets, named `NAME 2` and so on. `more` adds sheets to the xlsxwriter book."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # The same tables, the same bytes.
@@ -42,6 +45,8 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             for part, start in enumerate(range(0, max(len(frame), 1), _SHEET_ROWS), 1):
                 title = name if part == 1 else f"{name} {part}"
                 _write_sheet(book, title, frame.iloc[start : start + _SHEET_ROWS])
+        if more:
+            more(book)
     return file.getvalue()
 
 
@@ -57,23 +62,27 @@ def _write_sheet(book: Any, title: str, frame: pd.DataFrame) -> None:
         width = min(max(width, len(str(name)) + 2) + 2, _WIDEST)
         sheet.set_column(column, column, width, book.add_format(style))
         sheet.write_string(0, column, str(name), header)
-    for row, cells in enumerate(frame.itertuples(index=False, name=None), 1):
+    columns = [
+        values.astype(object).where(values.notna(), "").tolist() for _, values in frame.items()
+    ]
+    for row, cells in enumerate(zip(*columns, strict=True), 1):
         for column, cell in enumerate(cells):
-            if isinstance(cell, bool | np.bool_):
+            if isinstance(cell, _BOOLEAN):
                 sheet.write_boolean(row, column, cell)
-            elif isinstance(cell, int | float | np.number) and math.isfinite(cell):
+            elif isinstance(cell, _NUMBER) and math.isfinite(cell):
                 sheet.write_number(row, column, cell)
-            elif not pd.isna(cell):
-                _write_text(sheet, row, column, printable(str(cell)))
+            elif cell:
+                write_text(sheet, row, column, str(cell))
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(frame), max(frame.shape[1] - 1, 0))
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
+    text = printable(text)
     if text.startswith("<r>"):  # xlsxwriter would take it for its own markup, and not escape it.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
     else:
-        sheet.write_string(row, column, text)
+        sheet.write_string(row, column, text, *style)
 
 
 def _layout(values: "pd.Series[Any]") -> tuple[int, dict[str, str]]:

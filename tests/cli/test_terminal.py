@@ -1,4 +1,4 @@
-"""What `mudik run` says on the terminal about the coming holiday, and how data is printed."""
+"""What `mudik run` says on the terminal, and how data is printed."""
 
 import re
 import sys
@@ -17,28 +17,29 @@ from mudik.sources.example import example_series
 def shown(capsys, horizon=12, **settings):
     outcome = run_study(begin(example_series(), Settings(**settings), brief=True), horizon)
     show_outcome(outcome)
-    return outcome, capsys.readouterr().err.splitlines()[-1]
+    return outcome, capsys.readouterr().err
 
 
-def test_the_coming_holiday_has_the_effects_of_the_holiday_table(capsys):
-    outcome, line = shown(capsys)
-    assert line.startswith("Eid al-Fitr, 2026-03-21: ")
-    table = holiday_table(outcome.model, outcome.prediction).set_index("ds")
-    changes = re.findall(r"([-+][\d,.]+) \(([-+][\d.]+)%\) in (\d{4}-\d\d)", line)
-    assert "2026-03" in [month for *_, month in changes]
-    for effect, percent, month in changes:
-        assert float(effect.replace(",", "")) == pytest.approx(table.effect[month], abs=0.5)
-        assert float(percent) == pytest.approx(table.percent[month], abs=0.05)
+def test_the_terminal_gives_the_reports_answers_the_totals_and_the_levels(capsys):
+    outcome, text = shown(capsys, 24, levels=(90,), title="Arrivals")
+    assert text.lstrip().startswith("Arrivals")
+    table = holiday_table(outcome.model, outcome.prediction).set_index("ds")["2026-02":"2026-05"]
+    net = re.search(r"Eid al-Fitr, 21 March 2026: (\S+)% net.*the fasting month", text)
+    expected = 100 * table.effect.sum() / (table.value - table.effect).sum()
+    assert float(net[1]) == pytest.approx(expected, abs=0.5)
+    assert re.search(rf"next 12 months +{outcome.prediction.mean[:12].sum():,.0f} ", text)
+    assert text.count("lo-90") == 2
+    assert text.count("is an estimate for 2027-03-10") == 1
 
 
 def test_a_holiday_beyond_the_forecast_is_described_by_the_last_one(capsys):
-    _, line = shown(capsys, horizon=1)
-    assert "is beyond this forecast. The last one, 2025-03-31: +" in line
+    _, text = shown(capsys, horizon=1)
+    assert "Beyond this forecast. The last one, on 31 March 2025, came to +" in text
 
 
 def test_a_model_without_a_term_for_the_holiday_says_so(capsys):
-    _, line = shown(capsys, method="paper", encoding="none")
-    assert line.endswith("no separate effect for it.")
+    _, text = shown(capsys, method="paper", encoding="none")
+    assert "no separate effect for Eid al-Fitr." in text
 
 
 @pytest.mark.parametrize(("terminal", "name"), [(True, r"a\x1b[2J"), (False, "a\x1b[2J")])

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from dateutil.easter import easter
 from simulations import threshold
 from studies import run_study
 
@@ -61,6 +62,14 @@ def _hostile():
     )
 
 
+def _minor():
+    """Simulated: Easter, which is minor in Indonesia, adds a fifth to its month."""
+    series = _recent(144)
+    for year in range(2014, 2026):
+        series.values[month_of(year, easter(year).month) - series.start] *= 1.2
+    return _study(series, brief=True)
+
+
 def _brief(values, horizon=12, **settings):
     return _study(
         Series("plain", month_of(2025, 12) + 1 - len(values), values), horizon, True, **settings
@@ -81,6 +90,11 @@ _STUDIES = {
     "huge": lambda: _brief(_recent(48).values * 1e11, horizon=1),
     "tiny": lambda: _brief(_recent(48).values * 1e-16),
     "gappy": _gappy,
+    "borrowed": lambda: _study(_recent(6, name="new port"), lender=_recent(72)),
+    "windows": lambda: _study(
+        _recent(96), 12, True, windows=((-20, -1), (0, 10)), levels=(50, 97.5), unit="%"
+    ),
+    "minor": _minor,
     "hostile": _hostile,
 }
 

@@ -17,6 +17,9 @@ DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
 WIDTHS = pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop", "phone"])
 FITS = "document.documentElement.scrollWidth <= document.documentElement.clientWidth"
+NOTHING_CUT_OFF = (
+    "() => [...document.querySelectorAll('.scroll')].every(s => s.scrollWidth <= s.clientWidth + 1)"
+)
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +55,7 @@ def opened(browser, tmp_path):
             page.goto(files[-1])
             page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
             assert page.evaluate(FITS), page.title()
+            page.wait_for_function(NOTHING_CUT_OFF, timeout=5000)
             return page
 
         yield show
@@ -75,7 +79,7 @@ def test_reports_open_without_an_error_a_request_or_sideways_scroll(opened, stud
 def test_the_answers_fit_on_a_desktops_first_screen_even_with_warnings(opened, studied):
     with opened(DESKTOP) as show:
         cards = show(series_page(studied("short"), "id")).locator(".card").all()
-        assert len(cards) == 3
+        assert len(cards) == 4
         for card in cards:
             expect(card).to_be_in_viewport(ratio=1)
 

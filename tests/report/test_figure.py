@@ -30,7 +30,7 @@ def test_a_notebook_can_show_the_figure_whatever_the_series_is_called(studied, k
 
 def test_pages_and_workbooks_do_not_load_matplotlib():
     modules = ", ".join(
-        f"mudik.report.{name}" for name in ("page", "index", "status_page", "sheets")
+        f"mudik.report.{name}" for name in ("page", "index", "status_page", "planner_sheets")
     )
     code = f"import sys, {modules}; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

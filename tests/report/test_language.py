@@ -47,3 +47,16 @@ def test_an_axis_has_a_few_distinct_labels_inside_its_range(start, length, power
     values, labels = zip(*value_ticks(low, high, most, EN), strict=True)
     assert len(set(labels)) == len(labels) <= most + 1
     assert low - 1e-6 * (high - low) <= values[0] <= values[-1] <= high + 1e-6 * (high - low)
+
+
+def test_a_sentence_rounds_once_and_so_agrees_with_the_table():
+    write = Amounts(EN, 2)
+    assert write.about(0.29526) == write(0.29526) == "0.30"
+
+
+@settings(derandomize=True)
+@given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=6), st.integers(0, 3))
+def test_rounded_parts_add_up_to_their_rounded_total(values, decimals):
+    parts = Amounts(EN, decimals).parts(np.array(values), sum(values))
+    assert parts.sum() == pytest.approx(round(sum(values), decimals), abs=1e-6)
+    assert np.abs(parts - values).max() <= 1.5 * 10.0**-decimals

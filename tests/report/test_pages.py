@@ -51,14 +51,15 @@ def test_the_same_outcome_gives_the_same_page(studied):
 def test_the_first_screen_gives_the_coming_eid_and_the_miss_beside_seasonal_naive(studied):
     outcome = studied("calm")
     text = first_screen(series_page(outcome))
-    march = holiday_table(outcome.model, outcome.prediction).set_index("ds").loc["2026-03"]
-    assert "Eid al-Fitr, 21 March 2026" in text
-    assert f"{float(f'{march.effect:.3g}'):,.0f} more in March ({march.percent:+.0f}%)" in text
+    season = holiday_table(outcome.model, outcome.prediction).set_index("ds")["2026-02":"2026-05"]
+    net = 100 * season.effect.sum() / (season.value - season.effect).sum()
+    assert re.search(rf"Eid al-Fitr, 21 March 2026 \+({net:.1f}|{net:.0f})% net", text)
+    assert re.search(r"the fasting month \S+%, the journey home \+\S+%, the return \S+%", text)
     rows = backtest_table(outcome.backtest)
     assert f"{100 * (rows.y - rows.forecast).abs().sum() / rows.y.sum():.1f}% on average" in text
     last_year = outcome.model.y[outcome.backtest.months - 12 - outcome.model.series.start]
     naive = 100 * (rows.y - last_year).abs().sum() / rows.y.sum()
-    assert re.search(rf"seasonal naive\), which was off by ({naive:.1f}|{naive:.0f})%", text)
+    assert re.search(rf"repeating last year, which was off by ({naive:.1f}|{naive:.0f})%", text)
     assert "simulated data" in text
 
 
@@ -125,7 +126,7 @@ def test_without_a_backtest_the_miss_is_that_of_the_test_period(studied):
     y, trial = outcome.model.y, next(t for t in outcome.trials if t.label == outcome.tested)
     text = first_screen(series_page(outcome))
     assert f"{np.abs(y - trial.ahead)[-12:].mean():.2f} on average" in text
-    assert "Tested on Jan 2025 – Dec 2025" in text
+    assert "Tested on Jan – Dec 2025" in text
 
 
 def test_a_series_that_crosses_zero_gets_no_percentages_of_its_values(studied):
@@ -136,10 +137,12 @@ def test_a_series_that_crosses_zero_gets_no_percentages_of_its_values(studied):
 
 def test_an_eid_beyond_the_horizon_is_answered_with_the_last_one(studied):
     text = first_screen(series_page(studied("huge")))
-    assert "21 March 2026 Beyond this forecast For the last one, on 31 March 2025" in text
+    assert "21 March 2026 Beyond this forecast The last one, on 31 March 2025" in text
 
 
-@pytest.mark.parametrize("kind", ["calm", "collapse", "short", "paper", "nonlinear", "gappy"])
+@pytest.mark.parametrize(
+    "kind", ["calm", "collapse", "short", "paper", "nonlinear", "gappy", "windows", "minor"]
+)
 def test_the_indonesian_page_has_no_english_left(studied, kind):
     page = series_page(studied(kind), "id")
     text = words(page) + json.dumps(readouts(page))
@@ -182,7 +185,7 @@ def test_the_index_lists_failures_then_warnings_then_the_rest(studied):
 
 
 def test_a_summary_is_small_and_survives_pickling(studied):
-    summary = summarise(studied("calm"))
+    summary = summarise(replace(studied("calm"), brief=True))
     assert len(pickle.dumps(summary)) < 2000
     assert pickle.loads(pickle.dumps(summary)) == summary
 

@@ -44,6 +44,32 @@ for (const plot of document.querySelectorAll(".plot")) {
   });
 }
 
+// A table that is too wide wraps its cells or, failing that, is stacked: each row becomes a block
+// of labelled figures.
+const stack = (table) => {
+  const spread = (row) => [...row.cells].flatMap((cell) => Array(cell.colSpan).fill(cell.textContent));
+  const headings = [...table.tHead.rows].map(spread);
+  for (const cell of table.querySelectorAll("td")) {
+    cell.dataset.label = headings.map((row) => row[cell.cellIndex]).filter(Boolean).join(": ");
+    cell.classList.toggle("blank", ["", "–"].includes(cell.textContent));
+  }
+  table.classList.add("stacked");
+};
+const fitTables = () => {
+  const tables = [...document.querySelectorAll(".scroll table")];
+  const tooWide = (table) => table.offsetWidth > table.parentElement.clientWidth + 1;
+  tables.forEach((table) => table.classList.remove("tight", "stacked"));
+  tables.filter(tooWide).forEach((table) => table.classList.add("tight"));
+  tables.filter(tooWide).forEach(stack);
+};
+let fittedWidth = window.innerWidth; // A phone resizes its height while it scrolls.
+window.addEventListener("resize", () => {
+  if (fittedWidth !== window.innerWidth) fitTables();
+  fittedWidth = window.innerWidth;
+});
+document.addEventListener("toggle", fitTables, true);
+fitTables();
+
 // Paper cannot be unfolded, so everything is open while it prints.
 window.addEventListener("beforeprint", () => {
   const folded = document.querySelectorAll("details:not([open])");
