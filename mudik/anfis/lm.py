@@ -44,11 +44,13 @@ def lm_size(x: Floats, y: Floats, size: int, recipe: Recipe, robust: bool = Fals
     """
     mean, scale = standardisation(x)
     s = (x - mean) / scale
-    own, finer = (
-        design(place(s, count, recipe.shape, recipe.partition).strengths(s), s)
-        for count in (size, size + 1)
-    )
-    return lm_test(own, finer, y, robust)
+
+    def partitioned(count: int) -> Floats:
+        if count == 1:
+            return np.column_stack([s, np.ones(len(s))])
+        return design(place(s, count, recipe.shape, recipe.partition).strengths(s), s)
+
+    return lm_test(partitioned(size), partitioned(size + 1), y, robust)
 
 
 def lm_test(own: Floats, added: Floats, y: Floats, robust: bool = False) -> LmTest:

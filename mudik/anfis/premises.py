@@ -8,6 +8,7 @@ import numpy as np
 
 from mudik.anfis import membership
 from mudik.arrays import Floats, Ints
+from mudik.compiled import kernel
 from mudik.errors import MudikError
 from mudik.settings import Membership, Partition
 
@@ -86,18 +87,39 @@ def fuzzy_c_means(x: Floats, clusters: int) -> tuple[Floats, Floats]:
     Alternates u_ji ∝ 1 / |x_i - c_j|² and c_j = Σ u²x / Σ u². It starts from equal slices
     along the first principal component, so the result needs no seed.
     """
-    direction = np.linalg.eigh(x.T @ x)[1][:, -1]
+    direction = np.linalg.eigh(x.T @ x)[1][:, -1] if x.shape[1] > 1 else np.ones(1)
     order = np.argsort(x @ (direction * np.sign(direction[0] or 1.0)), kind="stable")
     centres = np.array([x[rows].mean(axis=0) for rows in np.array_split(order, clusters)])
-    squares = (x**2).sum(axis=1)
+    return centres, _settle(np.array(x, dtype=np.float64, order="C"), centres)
+
+
+@kernel
+def _settle(x: Floats, centres: Floats) -> Floats:
+    """Move the centres until they rest, and return the weights."""
+    (n, inputs), clusters = x.shape, len(centres)
+    weights = np.zeros((clusters, n))
     for _ in range(100):
-        distances = squares - 2 * centres @ x.T + (centres**2).sum(axis=1, keepdims=True)
-        nearness = 1 / np.maximum(distances, 1e-12)
-        weights = (nearness / nearness.sum(axis=0)) ** 2
-        previous, centres = centres, weights @ x / weights.sum(axis=1, keepdims=True)
-        if np.abs(centres - previous).max() < 1e-3:
+        for i in range(n):
+            total = 0.0
+            for j in range(clusters):
+                distance = 0.0
+                for k in range(inputs):
+                    distance += (x[i, k] - centres[j, k]) ** 2
+                weights[j, i] = 1 / max(distance, 1e-12)
+                total += weights[j, i]
+            for j in range(clusters):
+                weights[j, i] = (weights[j, i] / total) ** 2
+        longest = 0.0
+        for j in range(clusters):
+            for k in range(inputs):
+                moment = mass = 0.0
+                for i in range(n):
+                    moment, mass = moment + weights[j, i] * x[i, k], mass + weights[j, i]
+                longest = max(longest, abs(moment / mass - centres[j, k]))
+                centres[j, k] = moment / mass
+        if longest < 1e-3:
             break
-    return centres, weights
+    return weights
 
 
 def _functions(partition: Partition, inputs: int, size: int) -> Ints:

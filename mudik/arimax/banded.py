@@ -6,8 +6,11 @@ A symmetric or lower-triangular m x m matrix A of bandwidth b is stored by rows 
 
 import numpy as np
 
-from mudik.arimax.compiled import kernel
 from mudik.arrays import Floats
+from mudik.compiled import kernel
+
+_NEGLIGIBLE = 1e-16
+"""A factor's diagonal is about one. Many other entries fade to nothing after a shock."""
 
 
 @kernel
@@ -35,47 +38,61 @@ def cholesky(band: Floats) -> None:
 @kernel
 def solve_lower(factor: Floats, table: Floats) -> None:
     """Overwrite the (m, k) table T with L⁻¹ T."""
-    b = factor.shape[1] - 1
-    for i in range(table.shape[0]):
-        row = table[i]
-        for c in range(max(0, b - i), b):
-            weight = factor[i, c]
-            if weight != 0.0:
-                above = table[i - b + c]
-                for k in range(len(row)):
-                    row[k] -= weight * above[k]
-        inverse = 1.0 / factor[i, b]
-        for k in range(len(row)):
-            row[k] *= inverse
+    _substitute(factor, table, False)
 
 
 @kernel
 def solve_upper(factor: Floats, table: Floats) -> None:
     """Overwrite the (m, k) table T with L'⁻¹ T."""
-    m, b = table.shape[0], factor.shape[1] - 1
-    for i in range(m - 1, -1, -1):
-        row = table[i]
-        for gap in range(1, min(b, m - 1 - i) + 1):
-            weight, below = factor[i + gap, b - gap], table[i + gap]
-            for k in range(len(row)):
-                row[k] -= weight * below[k]
-        inverse = 1.0 / factor[i, b]
-        for k in range(len(row)):
-            row[k] *= inverse
+    _substitute(factor, table, True)
+
+
+@kernel
+def _substitute(factor: Floats, table: Floats, upper: bool) -> None:
+    """Rows are short, so the time goes into starting loops: each one takes off four rows."""
+    (m, width), b, flat = table.shape, factor.shape[1] - 1, table.reshape(-1)
+    at, weights, row = np.zeros(b + 3, np.uint64), np.zeros(b + 3), np.empty(width)
+    for step in range(m):
+        i, count = m - 1 - step if upper else step, 0
+        for gap in range(1, min(b, step) + 1):
+            weight = factor[i + gap if upper else i, b - gap]
+            at[count], weights[count] = (i + gap if upper else i - gap) * width, weight
+            count += abs(weight) > _NEGLIGIBLE
+        weights[count] = weights[count + 1] = weights[count + 2] = 0.0
+        own, inverse = np.uint64(i * width), 1.0 / factor[i, b]
+        for k in range(np.uint64(width)):
+            row[k] = flat[own + k]
+        for c in range(0, count, 4):
+            p, q, r, s = at[c], at[c + 1], at[c + 2], at[c + 3]
+            wp, wq, wr, ws = weights[c], weights[c + 1], weights[c + 2], weights[c + 3]
+            for k in range(np.uint64(width)):
+                row[k] -= wp * flat[p + k] + wq * flat[q + k] + wr * flat[r + k] + ws * flat[s + k]
+        for k in range(np.uint64(width)):
+            flat[own + k] = row[k] * inverse
 
 
 @kernel
 def inverse_band(factor: Floats) -> Floats:
-    """The entries of (L L')⁻¹ that lie inside the band, by Takahashi's recursion. O(m b²)."""
+    """The entries of (L L')⁻¹ that lie inside the band, by Takahashi's recursion. O(m b²).
+
+    Both sides of the diagonal are kept, with the entry (i, j) at [i, b + j - i].
+    """
     m, b = factor.shape[0], factor.shape[1] - 1
-    inverse = np.zeros((m, b + 1))
+    inverse, row = np.zeros((m, 2 * b + 1)), np.empty(b)
     for j in range(m - 1, -1, -1):
-        last = min(j + b, m - 1)
-        for i in range(last, j - 1, -1):
-            total = 1.0 / factor[j, b] if i == j else 0.0
-            for k in range(j + 1, last + 1):
-                total -= factor[k, b - (k - j)] * inverse[max(i, k), b - abs(i - k)]
-            inverse[i, b - (i - j)] = total / factor[j, b]
+        reach, scale = min(b, m - 1 - j), 1.0 / factor[j, b]
+        row[:] = 0.0
+        for gap in range(1, reach + 1):
+            weight = scale * factor[j + gap, b - gap]
+            if abs(weight) > _NEGLIGIBLE:
+                below = inverse[j + gap, b + 1 - gap :]
+                for k in range(b):
+                    row[k] -= weight * below[k]
+        diagonal = scale
+        for gap in range(1, reach + 1):
+            inverse[j, b + gap] = inverse[j + gap, b - gap] = row[gap - 1]
+            diagonal -= factor[j + gap, b - gap] * row[gap - 1]
+        inverse[j, b] = scale * diagonal
     return inverse
 
 

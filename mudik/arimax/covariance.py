@@ -12,8 +12,8 @@ each month's innovation, pulse and step. Row i of a differenced table is month i
 import numpy as np
 
 from mudik.arimax.banded import add_outer, cholesky, solve_lower
-from mudik.arimax.compiled import kernel
 from mudik.arrays import Floats, Ints
+from mudik.compiled import kernel
 
 INNOVATION, PULSE, STEP = 0, 1, 2
 LARGEST_ROOT = 0.999
@@ -141,12 +141,12 @@ def covariance_factor(ar: Floats, ma: Floats, diff: Floats, variances: Floats) -
 def whiten(differenced: Floats, ar: Floats, factor: Floats) -> Floats:
     """Turn each column of an (m, k) table into its standardised one-step errors."""
     table, p = differenced.copy(), len(ar) - 1
+    width, flat = table.shape[1], differenced.ravel()
+    filtered = table.reshape(-1)[p * width :]
     for lag in range(1, p + 1):
-        weight = ar[lag]
+        weight, earlier = ar[lag], flat[(p - lag) * width :]
         if weight != 0.0:
-            for i in range(p, len(table)):
-                row, earlier = table[i], differenced[i - lag]
-                for k in range(len(row)):
-                    row[k] += weight * earlier[k]
+            for k in range(len(filtered)):
+                filtered[k] += weight * earlier[k]
     solve_lower(factor, table)
     return table

@@ -8,18 +8,25 @@ coefficient has the prior N(0, σ²). With Σ the noise covariance and G = I + X
 
 import numpy as np
 
-from mudik.arimax.compiled import kernel
 from mudik.arimax.covariance import covariance_factor, polynomials, whiten
 from mudik.arrays import Floats, Ints
+from mudik.compiled import kernel
 
 _DIFFERENCE_STEP = 1e-5
 _LONGEST_MOVE = 0.7
+_LAST_STEP = 3.0
+"""After a step that gains under this many tolerances, the next would not repay its gradient."""
 
 
 @kernel
 def gram_factor(white: Floats) -> Floats:
     """The Cholesky factor of W'W + diag(1, ..., 1, 0), for a whitened (m, k + 1) table W."""
-    factor: Floats = np.dot(white.T, white)
+    return _ridge_factor(np.dot(white.T, white))
+
+
+@kernel
+def _ridge_factor(factor: Floats) -> Floats:
+    """Overwrite W'W with that factor."""
     for i in range(len(factor)):
         row = factor[i]
         row[i] += i < len(factor) - 1
@@ -46,6 +53,51 @@ def invert_lower(factor: Floats) -> Floats:
         for k in range(i + 1):
             row[k] /= factor[i, i]
     return inverse
+
+
+@kernel
+def regress(gram: Floats, rows: int) -> tuple[Floats, Floats, float]:
+    """From W'W: R with R'R = G⁻¹, the scaled coefficients, and σ²."""
+    factor, k = _ridge_factor(gram.copy()), len(gram) - 1
+    inverse = invert_lower(factor)
+    root, beta = np.empty((k, k)), np.empty(k)
+    for i in range(k):
+        beta[i] = -factor[k, k] * inverse[k, i]
+        for j in range(k):
+            root[i, j] = inverse[i, j]
+    return root, beta, factor[k, k] ** 2 / rows
+
+
+@kernel
+def prior_ratios(gram: Floats, rows: int, groups: Ints, anchors: Floats) -> Floats:
+    """(k + 1,) what to multiply each column by, after three of MacKay's updates.
+
+    A group's variance becomes (Σ β² / σ² + mean anchor²) / (Σ g + 1), where g is the share of a
+    coefficient that the data determine. Columns of the group -1 stay as they are.
+    """
+    k, count = len(groups), groups.max() + 1
+    ratios, scaled = np.ones(k + 1), gram.copy()
+    for _ in range(3):
+        root, beta, sigma2 = regress(scaled, rows)
+        need, anchor = np.zeros(count), np.zeros(count)
+        known, size = np.ones(count), np.zeros(count)
+        for j in range(k):
+            group = groups[j]
+            if group >= 0:
+                need[group] += beta[j] ** 2 / sigma2
+                anchor[group] += (anchors[j] / ratios[j]) ** 2
+                size[group] += 1
+                known[group] += 1
+                for i in range(j, k):
+                    known[group] -= root[i, j] ** 2
+        for j in range(k):
+            group = groups[j]
+            if group >= 0:
+                ratios[j] *= np.sqrt((need[group] + anchor[group] / size[group]) / known[group])
+        for i in range(k + 1):
+            for j in range(k + 1):
+                scaled[i, j] = gram[i, j] * ratios[i] * ratios[j]
+    return ratios
 
 
 @kernel
@@ -108,7 +160,9 @@ def maximise(
             break
         for i in range(size):
             move[i], params[i] = trial[i] - params[i], trial[i]
-        value = reached
+        gained, value = value - reached, reached
+        if gained < _LAST_STEP * tolerance:
+            break
     return params
 
 
@@ -152,19 +206,22 @@ def rolling_errors(white: Floats) -> tuple[Floats, Floats]:
     """
     m, k = white.shape[0], white.shape[1] - 1
     errors, variances = np.empty(m), np.empty(m)
-    beta, gain, covariance = np.zeros(k), np.zeros(k), np.zeros((k, k))
+    beta, gain, last = np.zeros(k), np.zeros(k), np.zeros(k)
+    covariance, share = np.zeros((k, k)), 0.0
     for i in range(k):
         covariance[i, i] = 1.0
     for t in range(m):
         row = white[t]
-        for i in range(k):
-            gain[i] = _dot(covariance[i], row)
-        errors[t], variances[t] = row[k] - _dot(beta, row), 1 + _dot(gain, row)
-        for i in range(k):
-            share, line = gain[i] / variances[t], covariance[i]
-            beta[i] += share * errors[t]
+        for i in range(k):  # The last row's update, in the same pass as this row's gain.
+            line, weight, total = covariance[i], share * last[i], 0.0
             for j in range(k):
-                line[j] -= share * gain[j]
+                line[j] -= weight * last[j]
+                total += line[j] * row[j]
+            gain[i] = total
+        errors[t], variances[t] = row[k] - _dot(beta, row), 1 + _dot(gain, row)
+        share = 1 / variances[t]
+        for i in range(k):
+            beta[i], last[i] = beta[i] + gain[i] * share * errors[t], gain[i]
     return errors, variances
 
 

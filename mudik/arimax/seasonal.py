@@ -43,9 +43,17 @@ class Orders:
             table = table[lag:] - table[:-lag]
         return table
 
-    @property
+    @cached_property
     def _lags(self) -> list[int]:
         return [1] * self.regular[1] + [12] * self.seasonal[1]
+
+
+class _Solution:
+    """The whitened table W, and the regression in it. root' root = (I + X'Σ⁻¹X)⁻¹."""
+
+    def __init__(self, ar: Floats, factor: Floats, white: Floats, gram: Floats, rows: int) -> None:
+        self.ar, self.factor, self.white, self.gram = ar, factor, white, gram
+        self.root, self.scaled, self.sigma2 = likelihood.regress(gram, rows)
 
 
 class Regression:
@@ -60,31 +68,33 @@ class Regression:
     ) -> None:
         self.orders, self.params, self.sd, self.variances = orders, params, sd, variances
         self._z, self._x = z, x
-        self._table = orders.difference(np.column_stack([x * sd, z]))
+        self._table = orders.difference(_joined(x, sd, z))
         self.lost = len(z) - len(self._table)
-        self.rows = max(len(self._table) - int((variances[1:] >= UNKNOWN).sum()), 1)
-        self._solve()
+        self.rows = max(len(self._table) - int(np.count_nonzero(variances[1:] >= UNKNOWN)), 1)
+        self._solved: _Solution | None = None
 
-    def _solve(self) -> None:
-        self._ar, self._ma = polynomials(self.params, self.orders.counts)
-        self._factor = covariance_factor(self._ar, self._ma, self.orders.diff, self.variances)
-        self._white = whiten(self._table, self._ar, self._factor)
-        self._regress()
+    @property
+    def _now(self) -> _Solution:
+        """Worked out when it is first needed after a change."""
+        if self._solved is None:
+            ar, ma = polynomials(self.params, self.orders.counts)
+            factor = covariance_factor(ar, ma, self.orders.diff, self.variances)
+            white = whiten(self._table, ar, factor)
+            self._solved = _Solution(ar, factor, white, white.T @ white, self.rows)
+        return self._solved
 
-    def _regress(self) -> None:
-        gram = likelihood.gram_factor(self._white)
-        self._root = likelihood.invert_lower(gram)[:-1, :-1]  # root' root = (I + X'Σ⁻¹X)⁻¹
-        self._scaled = gram[-1, :-1] @ self._root
-        self.sigma2 = float(gram[-1, -1] ** 2 / self.rows)
+    @property
+    def sigma2(self) -> float:
+        return self._now.sigma2
 
     @property
     def beta(self) -> Floats:
-        return np.asarray(self._scaled * self.sd)
+        return np.asarray(self._now.scaled * self.sd)
 
     @property
     def beta_root(self) -> Floats:
         """(k, k) R, where R R' is the covariance of β given the values."""
-        return np.asarray(np.sqrt(self.sigma2) * self.sd[:, None] * self._root.T)
+        return np.asarray(np.sqrt(self.sigma2) * self.sd[:, None] * self._now.root.T)
 
     def arma(self, precision: float) -> tuple[Floats, Floats]:
         """The coefficients c of each 1 - c B, in the order of `params`, and their standard errors.
@@ -120,13 +130,13 @@ class Regression:
     @property
     def residuals(self) -> Floats:
         """(n - lost,) one-step errors, each divided by its relative standard deviation."""
-        return np.asarray(self._white[:, -1] - self._white[:, :-1] @ self._scaled)
+        return np.asarray(self._now.white[:, -1] - self._now.white[:, :-1] @ self._now.scaled)
 
     def maximise(self, prior: Floats, precision: float, tolerance: float) -> None:
         """Move the ARMA parameters to the mode of their posterior."""
         model = self.orders.counts, self.orders.diff, self._table, self.variances, self.rows
         self.params = likelihood.maximise(self.params, prior, precision, tolerance, model)
-        self._solve()
+        self._solved = None
 
     def learn_priors(self, groups: Ints, usual: Floats) -> None:
         """Scale each group's priors to what its coefficients turn out to need (MacKay's update).
@@ -134,49 +144,47 @@ class Regression:
         `groups` numbers the regressors, with -1 for those whose prior is fixed. `usual` is (k,)
         standard deviations that count as one more coefficient, which steadies a small group.
         """
-        member = groups[:, None] == np.arange(groups.max() + 1)
-        for _ in range(3):
-            known = 1 - (self._root**2).sum(axis=0)
-            anchor = (usual / self.sd) ** 2 @ member / np.maximum(member.sum(axis=0), 1)
-            need = (self._scaled**2 @ member / self.sigma2 + anchor) / (known @ member + 1)
-            ratio = np.append(np.sqrt(need), 1.0)[groups]
-            self.sd = self.sd * ratio
-            self._table[:, :-1] *= ratio
-            self._white[:, :-1] *= ratio
-            self._regress()
+        now = self._now
+        ratios = likelihood.prior_ratios(now.gram, self.rows, groups, usual / self.sd)
+        self.sd, self._table = self.sd * ratios[:-1], self._table * ratios
+        gram = now.gram * ratios * ratios[:, None]
+        self._solved = _Solution(now.ar, now.factor, now.white * ratios, gram, self.rows)
 
     def evidence(self, x: Floats, sizes: Floats) -> Floats:
-        """The log Bayes factor for adding (n, a) regressors, for each of the prior deviations
-        `sizes`. With W their whitened part that the others leave, and e the residuals,
+        """(groups, sizes) log Bayes factors for adding each group of (n, groups, a) regressors,
+        with each of the prior deviations `sizes`. With W their whitened part that the present
+        ones leave, and e the residuals,
 
             2 log B = e'W (W'W + I / size²)⁻¹ W'e / σ² - log|I + size² W'W|.
         """
-        white = whiten(self.orders.difference(x), self._ar, self._factor)
-        shared = self._root @ (self._white[:, :-1].T @ white)
-        values, vectors = np.linalg.eigh(white.T @ white - shared.T @ shared)
-        scores, squares = (self.residuals @ white @ vectors) ** 2, sizes[:, None] ** 2
-        ratios = 1 + squares * values
-        return np.asarray(
-            (scores * squares / ratios / self.sigma2 - np.log(ratios)).sum(axis=1) / 2
-        )
+        now = self._now
+        white = whiten(self.orders.difference(x.reshape(len(x), -1)), now.ar, now.factor)
+        shared = now.root @ (now.white[:, :-1].T @ white)
+        gram = (white.T @ white - shared.T @ shared).reshape(x.shape[1:] * 2)
+        values, vectors = np.linalg.eigh(np.einsum("gagb->gab", gram))
+        scores = (self.residuals @ white).reshape(x.shape[1], 1, -1) @ vectors
+        squares = sizes[:, None] ** 2
+        ratios = 1 + squares * values[:, None]
+        return np.asarray((scores**2 * squares / ratios / now.sigma2 - np.log(ratios)).sum(2) / 2)
 
     def absorb_shocks(self, free: Mask, noise: float) -> None:
         """Give a variance to each free pulse and step that stands out from the σ² `noise`."""
         self.variances = self.variances.copy()
-        shocks.absorb_shocks(
-            self._ar, self._ma, self.orders.diff, self._table, self.variances, free, noise
-        )
-        self._solve()
+        ar, ma = polynomials(self.params, self.orders.counts)
+        shocks.absorb_shocks(ar, ma, self.orders.diff, self._table, self.variances, free, noise)
+        self._solved = None
 
     def shock_estimates(self) -> Floats:
         """The size of every pulse and step, laid out as the variances are."""
-        q, _ = shocks.shock_scores(self._ar, self.orders.diff, self._factor, self._white)
+        q, _ = shocks.shock_scores(
+            self._now.ar, self.orders.diff, self._now.factor, self._now.white
+        )
         return self.variances * q
 
     def rolling_errors(self) -> tuple[Floats, Floats]:
         """(n - lost,) one-step errors with β from earlier months only, and their variances / σ²."""
-        errors, variances = likelihood.rolling_errors(self._white)
-        return errors * self._factor[:, -1], variances * self._factor[:, -1] ** 2
+        errors, variances = likelihood.rolling_errors(self._now.white)
+        return errors * self._now.factor[:, -1], variances * self._now.factor[:, -1] ** 2
 
     def forecast(self, x: Floats, beta: Floats, coming: Floats) -> tuple[Floats, Floats, Floats]:
         """Means and standard deviations for the months of (h, k) x, and the h ψ weights.
@@ -184,29 +192,37 @@ class Regression:
         The means use the given β, and the deviations include the uncertainty of its estimate.
         `coming` is the three variances of each month ahead.
         """
-        surprise, loadings = self._ahead(x, coming)
+        surprise, loadings, past = self._ahead(x, coming)
         mean = surprise[:, :-1] @ (beta / self.sd) - surprise[:, -1]
-        spread = (loadings**2).sum(axis=1) + ((surprise[:, :-1] @ self._root.T) ** 2).sum(axis=1)
-        return mean, np.sqrt(self.sigma2 * spread), loadings[:, 0] / loadings[0, 0]
+        spread = (loadings**2).sum(axis=1) + ((surprise[:, :-1] @ past.root.T) ** 2).sum(axis=1)
+        return mean, np.sqrt(past.sigma2 * spread), loadings[:, 0] / loadings[0, 0]
 
     def error_covariance(self, x: Floats, coming: Floats) -> Floats:
         """(h, h) / σ², of the errors of `forecast`."""
-        surprise, loadings = self._ahead(x, coming)
-        root = np.hstack([loadings, surprise[:, :-1] @ self._root.T])
+        surprise, loadings, past = self._ahead(x, coming)
+        root = np.hstack([loadings, surprise[:, :-1] @ past.root.T])
         return np.asarray(root @ root.T)
 
-    def _ahead(self, x: Floats, coming: Floats) -> tuple[Floats, Floats]:
-        """Each column less its own forecast, where the series' future counts as zero; and how the
-        coming innovations add up."""
-        horizon = len(x)
-        variances = np.hstack([self.variances, np.tile(coming[:, None], horizon)])
-        factor = covariance_factor(self._ar, self._ma, self.orders.diff, variances)
-        levels = np.column_stack(
-            [np.vstack([self._x, x]) * self.sd, np.append(self._z, np.zeros(horizon))]
-        )
-        white = whiten(self.orders.difference(levels), self._ar, factor)[-horizon:]
-        loadings = likelihood.error_loadings(factor, multiply(self._ar, self.orders.diff), horizon)
-        return loadings @ white, loadings
+    def _ahead(self, x: Floats, coming: Floats) -> tuple[Floats, Floats, _Solution]:
+        """Each column less its own forecast, where the series' future counts as zero; how the
+        coming innovations add up; and the solution for the history, which comes with them."""
+        horizon, (ar, ma) = len(x), polynomials(self.params, self.orders.counts)
+        variances = np.concatenate([self.variances, np.repeat(coming[:, None], horizon, 1)], axis=1)
+        factor = covariance_factor(ar, ma, self.orders.diff, variances)
+        z = np.concatenate([self._z, np.zeros(horizon)])
+        levels = _joined(np.concatenate([self._x, x]), self.sd, z)
+        white = whiten(self.orders.difference(levels), ar, factor)
+        loadings = likelihood.error_loadings(factor, multiply(ar, self.orders.diff), horizon)
+        known = white[:-horizon]
+        past = _Solution(ar, factor[:-horizon], known, known.T @ known, self.rows)
+        return loadings @ white[-horizon:], loadings, past
+
+
+def _joined(x: Floats, sd: Floats, z: Floats) -> Floats:
+    table = np.empty((len(z), len(sd) + 1))
+    np.multiply(x, sd, out=table[:, :-1])
+    table[:, -1] = z
+    return table
 
 
 def one_step_errors(orders: Orders, params: Floats, noise: Floats, variances: Floats) -> Floats:

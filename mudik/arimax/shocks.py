@@ -8,7 +8,6 @@ t² = q² / (s (1 - v s) σ²) tests it against no shock at all.
 import numpy as np
 
 from mudik.arimax.banded import inverse_band, solve_upper
-from mudik.arimax.compiled import kernel
 from mudik.arimax.covariance import (
     PULSE,
     STEP,
@@ -19,6 +18,7 @@ from mudik.arimax.covariance import (
 )
 from mudik.arimax.likelihood import gram_factor, invert_lower
 from mudik.arrays import Floats, Mask
+from mudik.compiled import kernel
 
 _PULSE_T, _STEP_T = 3.0, 2.75
 _REACH = 13
@@ -39,24 +39,36 @@ def shock_scores(ar: Floats, diff: Floats, factor: Floats, white: Floats) -> tup
     precision = inverse_band(factor)
 
     full = multiply(ar, diff)
-    pattern, seen = np.empty(len(full)), np.zeros(width)
+    pattern, at = np.empty(len(full)), np.empty(len(full), np.int64)
+    seen = np.zeros((3, width))
     q, s = np.zeros((3, m + lost)), np.zeros((3, m + lost))
-    for kind in range(PULSE, STEP + 1):
-        for month in range(m + lost):
+    for month in range(m + lost - 1, -1, -1):
+        for kind in range(PULSE, STEP + 1):
             shock_pattern(diff, full, month, kind, pattern)
-            first, total = month - lost, 0.0
+            first, count, total = month - lost, 0, 0.0
             for i in range(max(0, -first), min(len(pattern), m - first)):
                 if pattern[i] != 0.0:
-                    row, weight = columns[first + i], pattern[i]
-                    for k in range(width):
-                        seen[k] += weight * row[k]
-                    total += weight * weight * precision[first + i, b]
-                    for j in range(max(0, -first), i):
-                        total += 2 * weight * pattern[j] * precision[first + i, b - (i - j)]
-            q[kind, month], seen[-1] = seen[-1], 0.0
-            for k in range(width):
-                total, seen[k] = total - seen[k] * seen[k], 0.0
+                    weight, crossed = pattern[i], 0.0
+                    for c in range(count):
+                        crossed += pattern[at[c]] * precision[first + i, b - (i - at[c])]
+                    total += weight * (weight * precision[first + i, b] + 2 * crossed)
+                    at[count], count = i, count + 1
             s[kind, month] = total
+            if kind == PULSE:
+                for k in range(width):
+                    seen[PULSE, k] = 0.0
+                for c in range(count):
+                    weight, row = pattern[at[c]], columns[first + at[c]]
+                    for k in range(width):
+                        seen[PULSE, k] += weight * row[k]
+        # A step is this month's pulse and the next month's step.
+        pulses = steps = 0.0
+        for k in range(width):
+            seen[STEP, k] += seen[PULSE, k]
+        for k in range(width - 1):
+            pulses, steps = pulses + seen[PULSE, k] ** 2, steps + seen[STEP, k] ** 2
+        q[PULSE, month], s[PULSE, month] = seen[PULSE, -1], s[PULSE, month] - pulses
+        q[STEP, month], s[STEP, month] = seen[STEP, -1], s[STEP, month] - steps
     return q, s
 
 

@@ -1,6 +1,6 @@
 """Monthly regressors from holidays, working days and the user's own series."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -79,8 +79,15 @@ class Calendar:
             months = np.arange(start, start + length)
             bounds = _first_days(np.arange(start, start + length + 1))
             known = np.zeros((length, len(self.terms)))
+            windows: dict[str, list[int]] = {}
             for column, term in enumerate(self.terms):
-                known[:, column] = self._column(term, months, bounds)
+                if term.kind in ("days", "minor"):
+                    windows.setdefault(term.owner, []).append(column)
+                else:
+                    known[:, column] = self._column(term, months, bounds)
+            for owner, at in windows.items():
+                days = self._days_of(owner, int(months[-1]))
+                known[:, at] = _window_shares(days, [self.terms[k] for k in at], bounds)
             known.flags.writeable = False
             self._matrices[start] = known
         return known[:length]
@@ -136,16 +143,15 @@ class Calendar:
                 "beyond-dates/days-off", "", off.first + len(off.counts) - 1, int(months[-1])
             )
             return np.asarray(off.counts[months - off.first, off.owners.index(term.owner)])
-        holiday = next(each for each in self.holidays if each.name == term.owner)
+        days = self._days_of(term.owner, int(months[-1]))
+        passed = days.searchsorted(_first_days(np.arange(months[0], months[-1] + 2) - term.first))
+        return (passed[1:] > passed[:-1]).astype(float)
+
+    def _days_of(self, name: str, needed: int) -> Ints:
+        holiday = next(each for each in self.holidays if each.name == name)
         if not holiday.minor:
-            _check_reach("beyond-dates/holiday", holiday.name, holiday.last_month, int(months[-1]))
-        days = self._days[term.owner]
-        if term.kind == "month":
-            shifted = _first_days(np.arange(months[0], months[-1] + 2) - term.first)
-            return (np.diff(np.searchsorted(days, shifted)) > 0).astype(float)
-        offsets = np.arange(term.first, term.last + 1)
-        window = np.sort((days[:, None] + offsets).ravel())
-        return np.asarray(np.diff(np.searchsorted(window, bounds)) / len(offsets))
+            _check_reach("beyond-dates/holiday", name, holiday.last_month, needed)
+        return self._days[name]
 
     def _working_days(self, months: Ints, bounds: Ints) -> Floats:
         """Weekend days are weighted so that a whole week comes to zero."""
@@ -221,7 +227,19 @@ def _check_reach(key: str, holiday: str, known: int, needed: int) -> None:
 
 def _count_weekday(weekday: int, bounds: Ints) -> Floats:
     """Between each two bounds. Monday is 0, and 1 January 1970 was a Thursday."""
-    return np.diff((bounds + 2 - weekday) // 7).astype(float)
+    weeks = (bounds + 2 - weekday) // 7
+    return (weeks[1:] - weeks[:-1]).astype(float)
+
+
+def _window_shares(days: Ints, terms: Sequence[Term], bounds: Ints) -> Floats:
+    """(months, terms). With G(t) = Σ max(t - day, 0), a window a..b has had G(t - a) - G(t - b - 1)
+    days by the day t."""
+    edges = np.array([[term.first for term in terms], [term.last + 1 for term in terms]])
+    t = bounds - edges[:, :, None]
+    count = days.searchsorted(t)
+    since = count * t - np.append(0, days.cumsum())[count]
+    had = (since[0] - since[1]).T
+    return np.asarray((had[1:] - had[:-1]) / (edges[1] - edges[0]))
 
 
 def _first_days(months: Ints) -> Ints:

@@ -1,5 +1,7 @@
 """Running a command's work over many series: progress, failures and the exit status."""
 
+import csv
+import io
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
@@ -7,14 +9,17 @@ import typer
 
 from mudik.cli.terminal import print_data, progress, say
 from mudik.errors import MudikError
+from mudik.months import format_month
 from mudik.notes import Note
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from mudik.forecaster.fitted import Fitted
+    from mudik.forecaster.results import Prediction
     from mudik.hierarchy import Member
     from mudik.parallel import Failure
+    from mudik.series import Series
 
 R = TypeVar("R")
 
@@ -36,6 +41,10 @@ def each_result(
 
 def table_text(table: str, horizon: int, model: "Fitted") -> tuple[str, tuple[Note, ...]]:
     """One of a model's tables as it is printed, and the notes about its forecast."""
+    if table == "forecast":  # Without pandas, which takes longer to load than a fit does.
+        prediction = model.predict(horizon)
+        return forecast_csv(model.series, prediction, model.settings.levels), prediction.notes
+
     from mudik.forecaster.result_tables import result_table
     from mudik.forecaster.x13 import user_regressors
 
@@ -58,6 +67,19 @@ def exit_if_failed(succeeded: int, total: int) -> None:
         if total > 1:
             say(f"{total - succeeded} of {total} series failed.", style="red")
         raise typer.Exit(1 if succeeded else 2)
+
+
+def forecast_csv(series: "Series", prediction: "Prediction", levels: Sequence[float]) -> str:
+    """The same text as `csv_text` makes of the forecast table."""
+    from mudik.forecaster.levels import bounds
+
+    columns = {"forecast": prediction.mean, **bounds(prediction, levels, series.floor)}
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["unique_id", "ds", *columns])
+    for month, values in enumerate(zip(*columns.values(), strict=True), series.end + 1):
+        writer.writerow([series.name, format_month(month), *(f"{v:.12g}" for v in values)])
+    return text.getvalue()
 
 
 def csv_text(table: "pd.DataFrame") -> str:

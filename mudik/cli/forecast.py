@@ -15,6 +15,7 @@ from mudik.cli.batch import (
     table_text,
 )
 from mudik.cli.groups import with_groups
+from mudik.cli.loading import importing, load_kernels
 from mudik.cli.model_options import Horizon, Jobs, ModelFlags, Table, TestFrom
 from mudik.cli.source_options import SourceOptions, Sources
 from mudik.cli.terminal import show_table, tell_once, warn
@@ -24,6 +25,7 @@ from mudik.notes import Note
 if TYPE_CHECKING:
     from mudik.evaluation.backtest import Backtest
     from mudik.forecaster.fitted import Fitted
+    from mudik.hierarchy import Member
 
 FORECAST_EXAMPLE = "Example: mudik forecast example --horizon 6 > forecast.csv"
 BACKTEST_EXAMPLE = "Example: mudik backtest example --test-from 2023-01 > backtest.csv"
@@ -39,11 +41,11 @@ def forecast(
     jobs: Jobs = None,
 ) -> None:
     """Forecast each series, and print the result as CSV."""
-    from mudik.batch import use_models
-    from mudik.sources import read_series
-
-    members = model.to_options().members(partial(read_series, sources), reading.to_options())
+    members = _members(sources, reading, model)
     check_table(table, len(members))
+
+    from mudik.batch import use_models
+
     results = use_models(members, horizon, partial(_printed, table, horizon), jobs)
     done, told = 0, set[str]()
     for name, (text, notes) in each_result("Forecasting", members, results):
@@ -68,12 +70,12 @@ def backtest(
     jobs: Jobs = None,
 ) -> None:
     """Forecast from rolling origins, selecting afresh at each, and measure the errors."""
+    first = parse_month(test_from, "--test-from") if test_from else None
+    members = _members(sources, reading, model)
+
     from mudik.batch import Origins, backtests
     from mudik.evaluation.error_tables import backtest_table
-    from mudik.sources import read_series
 
-    first = parse_month(test_from, "--test-from") if test_from else None
-    members = model.to_options().members(partial(read_series, sources), reading.to_options())
     found = backtests(members, Origins(horizon, origins, step, first), jobs)
     results: list[Backtest] = []
     for name, result in each_result("Backtesting", members, found):
@@ -83,6 +85,17 @@ def backtest(
     if results:
         _show_summary(results)
     exit_if_failed(len(results), len(members))
+
+
+def _members(sources: list[str], reading: SourceOptions, model: ModelFlags) -> list["Member"]:
+    with importing():
+        from mudik.sources import read_series
+
+        options = model.to_options()
+    members = options.members(partial(read_series, sources), reading.to_options())
+    with importing():
+        load_kernels()
+    return members
 
 
 def _printed(table: str, horizon: int, model: "Fitted") -> tuple[str, tuple[Note, ...]]:

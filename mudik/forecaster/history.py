@@ -70,7 +70,7 @@ def usable_values(series: Series, settings: Settings) -> Floats:
 def interpolated(y: Floats) -> Floats:
     """NaN replaced along straight lines, which are flat beyond the first and last known values."""
     known = np.flatnonzero(~np.isnan(y))
-    return np.asarray(np.interp(np.arange(len(y)), known, y[known]))
+    return y if len(known) == len(y) else np.asarray(np.interp(np.arange(len(y)), known, y[known]))
 
 
 def filled(y: Floats) -> Floats:

@@ -22,6 +22,8 @@ from mudik.wording import refusal
 _COMMON_START = 13
 """Members are compared from this month on: the first that every differencing leaves."""
 _ERROR_HALF_LIFE = 24
+_TOLERANCE = 0.5
+"""In deviance: an eighth of what a test at the 5% level would notice."""
 _WEIGHT_POWER = 5.0
 _SMALLEST_WEIGHT = 0.02
 _HIGHEST_BOUND = 5.0
@@ -219,7 +221,7 @@ def _fit_members(
         start = pilot_params if structure is PILOTS[scale.transformer.kind] else structure.prior
         fit = Regression(structure.orders, start, z, x, sd, scale.variances)
         fit.learn_priors(np.r_[np.full(len(scale.sd), -1), own_groups], 0.3 * sd)
-        fit.maximise(structure.prior, PRIOR_PRECISION, tolerance=0.1)
+        fit.maximise(structure.prior, PRIOR_PRECISION, _TOLERANCE)
 
         errors, variances = (values[rows - fit.lost] for values in fit.rolling_errors())
         squares = errors**2 / (variances * fit.sigma2)

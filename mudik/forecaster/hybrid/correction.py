@@ -20,7 +20,7 @@ INPUTS = ("level lag 1", "level lag 2", "change lag 1", "error lag 1", "ARIMAX f
 _SCREENED = INPUTS[:4]
 _FOLDS = 4
 _NEEDED_GAIN = 0.05
-"""As a share of the squared errors."""
+"""As a share of the absolute errors. Squared ones can fall through a few wild months alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ def holds_up(x: Floats, errors: Floats, size: int, recipe: Recipe) -> bool:
         seen = np.delete(x, out, axis=0)
         network = train(seen, np.delete(errors, out), size, recipe).network
         left[out] -= network.predict(np.clip(x[out], seen.min(axis=0), seen.max(axis=0)))
-    return bool(left @ left < (1 - _NEEDED_GAIN) * errors @ errors)
+    return bool(np.abs(left).sum() < (1 - _NEEDED_GAIN) * np.abs(errors).sum())
 
 
 def _inputs(linear: Combination, y: Floats, x: Floats, forecast: Floats) -> Floats:

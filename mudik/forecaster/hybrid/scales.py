@@ -18,6 +18,8 @@ from mudik.forecaster.transforms import Transformer
 
 _HOLIDAY_CHANGE_SD = 0.15
 """Of the share by which a holiday's effect changes every two years."""
+_PILOT_TOLERANCES = (4.0, 1.5)
+"""In deviance, for the pilot's two rounds. Searching further costs time and gains no accuracy."""
 _TRIED_SIZES = np.array([0.4, 1.0, 2.5])
 _NEEDED_EVIDENCE = 1.5
 """The log Bayes factor that admits a minor holiday, averaged over those multiples of its prior."""
@@ -55,10 +57,15 @@ class Scale:
     doubtful: int | None = None
 
     def columns(self, x: Floats) -> Floats:
-        t = np.arange(len(x))[:, None]
-        earlier = (x @ self.curve)[:, None] * (t < np.array(self.eras))
-        age = t - np.array(self.fading)
-        return np.hstack([x @ self.mixing, earlier, (age >= 0) * _FADE ** np.maximum(age, 0)])
+        count, eras = self.mixing.shape[1], len(self.eras)
+        columns, effect = np.zeros((len(x), len(self.sd))), x @ self.curve
+        columns[:, :count] = x @ self.mixing
+        for k, month in enumerate(self.eras, count):
+            columns[:month, k] = effect[:month]
+        fading = _FADE ** np.arange(len(x))
+        for k, month in enumerate(self.fading, count + eras):
+            columns[month:, k] = fading[: max(len(x) - month, 0)]
+        return columns
 
     def term_effects(self, x: Floats, beta: Floats) -> Floats:
         """(months, terms): what each calendar term adds on this scale, given a member's β."""
@@ -91,16 +98,16 @@ def learn_scale(
     z, own = interpolated(transformer.forward(y)), structure.columns(n)
     variances, free = _declared_shocks(history)
     params, sd = structure.prior, np.append(prior.sd, own_sd)
-    for last in (False, True):
+    for tolerance, candidates in zip(_PILOT_TOLERANCES, (optional, ()), strict=True):
         x = np.hstack([history.x @ prior.mixing, own])
         pilot = Regression(structure.orders, params, z, x, sd, variances)
-        pilot.maximise(structure.prior, PRIOR_PRECISION, tolerance=0.1)
+        pilot.maximise(structure.prior, PRIOR_PRECISION, tolerance)
         groups = np.append(prior.groups, own_groups + prior.groups.max() + 1)
         pilot.learn_priors(groups, 0.55 * np.append(prior.sd, own_sd))
         noise = _robust_variance(pilot, y)
         pilot.absorb_shocks(free, noise)
         params, sd, variances = pilot.params, pilot.sd, pilot.variances
-        for shown in () if last else _shown(pilot, history.x, optional):
+        for shown in _shown(pilot, history.x, candidates):
             sd, prior = np.insert(sd, len(prior.sd), shown.sd), prior.joined(shown)
 
     mixing, count = prior.mixing, len(prior.sd)
@@ -140,12 +147,17 @@ def _calendar_prior(history: Dated) -> tuple[Prior, tuple[Prior, ...]]:
 
 def _shown(pilot: Regression, x: Floats, optional: tuple[Prior, ...]) -> list[Prior]:
     """The effects that the values call for, each with the size that suits them best."""
-    shown = []
-    for prior in optional:
-        logs = pilot.evidence(x @ prior.mixing * prior.sd, _TRIED_SIZES)
-        if np.log(np.exp(logs - logs.max()).mean()) + logs.max() > _NEEDED_EVIDENCE:
-            shown.append(replace(prior, sd=prior.sd * _TRIED_SIZES[logs.argmax()]))
-    return shown
+    if not optional:
+        return []
+    logs = pilot.evidence(
+        np.stack([x @ each.mixing * each.sd for each in optional], 1), _TRIED_SIZES
+    )
+    means = np.logaddexp.reduce(logs, axis=1) - np.log(len(_TRIED_SIZES))
+    return [
+        replace(prior, sd=prior.sd * _TRIED_SIZES[best])
+        for prior, mean, best in zip(optional, means, logs.argmax(axis=1), strict=True)
+        if mean > _NEEDED_EVIDENCE
+    ]
 
 
 def _declared_shocks(history: Dated) -> tuple[Floats, Mask]:

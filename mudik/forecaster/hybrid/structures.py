@@ -1,6 +1,7 @@
 """The ARIMAX structures that the hybrid method tries on every scale."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -35,19 +36,28 @@ class Structure:
     def months(self) -> bool:
         return not self.orders.seasonal[1]
 
-    @property
+    @cached_property
     def prior(self) -> Floats:
         return np.arctanh(self.usual)
 
     def columns(self, length: int) -> Floats:
         """The structure's own regressors, for months counted from the start of the history."""
-        t = np.arange(length)
-        return np.column_stack([_SEASONS[t % 12, : 11 * self.months], *[t] * self.drift])
+        return _own_columns(self.months, self.drift, length)
 
     def priors(self) -> tuple[Floats, Ints]:
         """Their standard deviations, and the groups that learn a scale together."""
         counts = [11 * self.months, int(self.drift)]
         return np.repeat([_SEASON_SD, _DRIFT_SD], counts), np.repeat([0, 1], counts)
+
+
+@lru_cache(maxsize=64)
+def _own_columns(months: bool, drift: bool, length: int) -> Floats:
+    t, columns = np.arange(length), [np.zeros((length, 0))]
+    if months:
+        columns.append(_SEASONS[t % 12])
+    if drift:
+        columns.append(t[:, None].astype(float))
+    return np.hstack(columns)
 
 
 _YEAR_ON_YEAR = Structure(Orders((1, 0, 1), (0, 1, 1)), (0.85, 0.3, 0.75), drift=True)
