@@ -2,12 +2,14 @@
 
 import argparse
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from peers import HORIZON, PEERS
 
+from mudik.calendar.countries import parse_country
 from mudik.calendar.regressors import build_calendar
 from mudik.errors import MudikError
 from mudik.evaluation.metrics import mase_scale
@@ -16,19 +18,22 @@ from mudik.forecaster.stages import fit
 from mudik.months import format_month, parse_month
 from mudik.parallel import Failure, spread
 from mudik.series import Series
-from mudik.settings import Settings
+from mudik.settings import Holiday, Settings
 from mudik.sources import read_series
 
 Case = tuple[Series, int]
 ABLATIONS = {
     "mudik without ANFIS": Settings(anfis=False),
     "mudik without outliers": Settings(outliers=False),
-    "mudik without Eid": Settings(holidays=()),
+    "mudik without days off": Settings(country="none", holidays=(Holiday(),)),
+    "mudik without a calendar": Settings(country="none"),
     "mudik --method paper": Settings("paper"),
 }
 
 
-def mudik(settings: Settings, series: Series) -> Prediction:
+def mudik(settings: Settings, by_country: bool, series: Series) -> Prediction:
+    if by_country:
+        settings = replace(settings, country=parse_country(series.name[:2]))
     return fit(series, settings).predict(HORIZON)
 
 
@@ -82,6 +87,9 @@ def show(scores: pd.DataFrame) -> None:
     by_model = scores.groupby("model")
     table = by_model[["mase", "mase_eid", "msis_95"]].agg(geometric_mean)
     table["worst"] = by_model["mase"].max()
+    for name, early in (("before_2020", True), ("later", False)):
+        period = scores[(scores["cutoff"] < "2020") == early]
+        table[name] = period.groupby("model")["mase"].agg(geometric_mean)
     table = table.join(by_model[["cover_80", "cover_95"]].mean()).sort_values("mase")
     print(table.round(3).to_string())
 
@@ -100,6 +108,9 @@ def main() -> None:
     parser.add_argument("--min-history", type=int, default=60, metavar="MONTHS")
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     parser.add_argument("--recorded", metavar="CSV", help="peers' errors saved by --save")
+    parser.add_argument(
+        "--countries", action="store_true", help="names start with a country's code"
+    )
     parser.add_argument("--ablation", action="store_true", help="also mudik with a part removed")
     parser.add_argument("--save", metavar="CSV", help="write every model's errors, case by case")
     args = parser.parse_args()
@@ -111,7 +122,9 @@ def main() -> None:
     print(f"{len(todo)} cases from {len({s.name for s, _ in todo})} of {len(found)} series\n")
 
     ours = {"mudik": Settings()} | (ABLATIONS if args.ablation else {})
-    scores = [run(name, partial(mudik, settings), todo) for name, settings in ours.items()]
+    scores = [
+        run(name, partial(mudik, settings, args.countries), todo) for name, settings in ours.items()
+    ]
     if args.recorded:
         recorded = pd.read_csv(args.recorded, dtype={"unique_id": str})
         recorded = recorded.merge(scores[0][["unique_id", "cutoff"]])

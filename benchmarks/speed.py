@@ -135,6 +135,18 @@ def scale(series: list[Series], folder: Path) -> None:
     report("a history of 1,200 months / 120", *times)
 
 
+def tree(series: list[Series], folder: Path) -> None:
+    leaves = [passengers(seed, 96, name=f"leaf {seed}") for seed in range(5000)]
+    rows = [f"leaf {k},region {k % 100}" for k in range(5000)] + [
+        f"region {k},all" for k in range(100)
+    ]
+    (folder / "tree.csv").write_text("\n".join(["unique_id,parent", *rows]))
+    path, started = write(leaves, folder / "leaves.csv"), time.perf_counter()
+    megabytes = process(*MUDIK, "forecast", path, "--hierarchy", folder / "tree.csv")
+    elapsed = time.perf_counter() - started
+    print(f"A tree of 5,000 leaves: {elapsed:.0f} s, {megabytes:.0f} MB in the largest process")
+
+
 def run(series: list[Series], folder: Path) -> None:
     report("mudik run / an empty Prefect flow, one series", *run_speed.one_series())
     published, forecast = run_speed.batch(1000)
@@ -143,7 +155,7 @@ def run(series: list[Series], folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (fits, anfis, start, scale, run)}
+    parts = {part.__name__: part for part in (fits, anfis, start, scale, tree, run)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("source", help="real series for the comparisons with the peers")
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
