@@ -4,7 +4,7 @@ Validating a table costs much the same whatever its length, so a batch is valida
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
@@ -15,10 +15,14 @@ from pandera.pandas import DataFrameSchema
 from mudik.evaluation.error_tables import metrics_table
 from mudik.evaluation.study import Outcome, Study
 from mudik.forecaster import model_tables, stages
+from mudik.forecaster.explain import holiday_effects
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.history import Dated
 from mudik.forecaster.interface import Linear, Searched
+from mudik.forecaster.levels import bounds
 from mudik.forecaster.result_tables import TABLES
+from mudik.forecaster.results import LEVELS
+from mudik.months import format_month
 from mudik.report.answers import statistic_shown
 from mudik.schemas import stage_schemas as schemas
 from mudik.series import Series
@@ -120,15 +124,52 @@ def _result(name: str) -> Callable[[Any], pd.DataFrame]:
     return _joined(lambda outcome: TABLES[name](outcome.model, outcome.prediction))
 
 
-def _totals(outcome: Outcome) -> pd.DataFrame:
-    """A file cannot warn of a sum that means nothing, so it has means there, and says which."""
-    model = outcome.model
-    statistic = model.settings.totals or statistic_shown(model)
-    if statistic != (model.settings.totals or "sum"):
-        model = replace(model, settings=replace(model.settings, totals=statistic))
-    table = TABLES["totals"](model, outcome.prediction)
-    table.insert(list(table).index("year_earlier") + 1, "statistic", statistic)
-    return table
+def _totals(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    """The table `totals`, from the sums that the outcomes keep. A file cannot warn of a sum that
+    means nothing, so it has means there, and says which it has."""
+    rows = []
+    for outcome in outcomes:
+        model = outcome.model
+        statistic = model.settings.totals or statistic_shown(model)
+        found = outcome.totals(statistic)
+        ranges = bounds(found.prediction, model.settings.levels, model.series.floor)
+        for at, period in enumerate(found.periods):
+            ends = [(name, values[at]) for name, values in ranges.items()]
+            rows.append(
+                {
+                    "unique_id": model.series.name,
+                    "period": period.name,
+                    "first": format_month(period.first),
+                    "last": format_month(period.last),
+                    "forecast": found.prediction.mean[at],
+                    **dict(ends[: 2 * len(LEVELS)]),
+                    "year_earlier": found.earlier[at],
+                    "statistic": statistic,
+                    **dict(ends),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _holiday_effects(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    """The table `holiday`, by whole columns: it has most of a large batch's rows."""
+    found = [(o.model.series, h) for o in outcomes for h in holiday_effects(o.model, o.prediction)]
+    if not found:
+        return _result("holiday")(outcomes[:1])
+    counts = [len(holiday.months) for _, holiday in found]
+    months, at = np.unique(np.concatenate([h.months for _, h in found]), return_inverse=True)
+    ahead = months[at] > np.repeat([series.end for series, _ in found], counts)
+    return pd.DataFrame(
+        {
+            "unique_id": _repeat([series.name for series, _ in found], counts),
+            "ds": pd.Series(model_tables.labels(months), dtype=str).array.take(at),
+            "holiday": _repeat([holiday.holiday for _, holiday in found], counts),
+            "period": pd.Series(["past", "forecast"], dtype=str).array.take(ahead.astype(int)),
+            "value": np.concatenate([holiday.values for _, holiday in found]),
+            "effect": np.concatenate([holiday.effect for _, holiday in found]),
+            "percent": np.concatenate([holiday.percent for _, holiday in found]),
+        }
+    )
 
 
 HISTORY = Table(schemas.HISTORY, lambda studies: history_table([s.series for s in studies]))
@@ -149,9 +190,9 @@ PRODUCES: dict[Callable[[Any], Any], tuple[Table, ...]] = {
 
 RESULTS = {
     "forecast": Table(schemas.FORECAST, _result("forecast")),
-    "totals": Table(schemas.TOTALS, _joined(_totals)),
+    "totals": Table(schemas.TOTALS, _totals),
     "metrics": Table(schemas.METRICS, _joined(metrics_table)),
-    "holiday_effect": Table(schemas.HOLIDAY_EFFECT, _result("holiday")),
+    "holiday_effect": Table(schemas.HOLIDAY_EFFECT, _holiday_effects),
     "outliers": Table(schemas.OUTLIERS, _result("outliers")),
     "components": Table(schemas.COMPONENTS, _result("components"), full_only=True),
     "coefficients": Table(schemas.COEFFICIENTS, _result("coefficients"), full_only=True),

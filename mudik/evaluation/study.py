@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Generic, TypeVar
 
 from mudik.errors import MudikError
@@ -19,9 +20,10 @@ from mudik.forecaster.methods import METHODS, method_named
 from mudik.forecaster.results import Prediction, Tie
 from mudik.forecaster.specification import Specification
 from mudik.forecaster.stages import choose, plan
+from mudik.forecaster.totals import PeriodTotals, period_totals
 from mudik.notes import Note
 from mudik.series import Series
-from mudik.settings import Settings
+from mudik.settings import Settings, Totals
 from mudik.wording import Phrase, note, phrase
 
 Fit = TypeVar("Fit", bound=History | Fitted)
@@ -61,6 +63,19 @@ class Outcome:
     backtest: Backtest | None
     notes: tuple[Note, ...]
     brief: bool = False
+
+    @cached_property
+    def sums(self) -> PeriodTotals:
+        """Kept, because the joint errors take a while and every output needs them."""
+        return period_totals(self.model, self.prediction, "sum")
+
+    def totals(self, statistic: Totals) -> PeriodTotals:
+        sums, ahead = self.sums, self.sums.prediction
+        if statistic == "sum":
+            return sums
+        months = [period.last - period.first + 1 for period in sums.periods]
+        means = Prediction(ahead.mean / months, ahead.low / months, ahead.high / months)
+        return PeriodTotals(sums.periods, means, sums.earlier / months)
 
 
 def begin(

@@ -14,7 +14,7 @@ from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.levels import bounds
 from mudik.forecaster.results import LEVELS, Prediction
 from mudik.forecaster.seasons import Season, season_of
-from mudik.forecaster.totals import Period, can_be_summed, period_totals
+from mudik.forecaster.totals import Period, can_be_summed
 from mudik.notes import ALWAYS_TOLD, Note
 from mudik.series import Series
 from mudik.settings import Totals
@@ -126,7 +126,7 @@ def month_figures(outcome: Outcome) -> list[Figure]:
 def total_figures(outcome: Outcome) -> list[Figure]:
     """The next twelve months come first. Minor holidays' seasons are left to the totals' file."""
     model = outcome.model
-    found = period_totals(model, outcome.prediction, statistic_shown(model))
+    found = outcome.totals(statistic_shown(model))
     minor = {holiday.name for holiday in model.calendar.holidays if holiday.minor}
     figures = _figures(model, list(found.periods), found.prediction, found.earlier)
     kinds = ("next", "season", "year", "quarter")

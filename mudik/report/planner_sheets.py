@@ -60,15 +60,15 @@ def _overview(
     largest = max((abs(each.total.ranges[80][1]) for each in summaries), default=0)
     wide = _width(largest, 2)
     sheet = Sheet(
-        book, name, [_FIRST_WIDTH, 14, 11, wide, wide, 21, *[wide] * 4, *[13] * 4, 18, 80], t
+        book, name, [_FIRST_WIDTH, 14, 11, wide, wide, 23, *[wide] * 4, *[13] * 4, 18, 80], t
     )
-    sheet.text_columns = (1, 5, 14, 15)
     sheet.sheet.set_landscape()
     sheet.cells([index.batch_title(summaries, len(failures), t)], bold=True, font_size=16)
     sheet.cards(index.batch_cards(summaries, len(failures), t))
     for note in index.shared_assumptions(summaries):
         sheet.paragraph(t.note(note))
     sheet.row += 1
+    sheet.text_columns = (1, 5, 14, 15)
     top, earlier = sheet.row, t("A year earlier", "Setahun sebelumnya")
     sheet.header(
         [

@@ -1,5 +1,6 @@
 """Tables for spreadsheets, in which text stays text."""
 
+import csv
 import io
 import math
 import re
@@ -23,14 +24,11 @@ _BOOLEAN, _NUMBER = (bool, np.bool_), (float, int, np.number)
 
 def spreadsheet_csv(frame: pd.DataFrame) -> str:
     """CSV in which a text cell that a spreadsheet would run as a formula starts with `'`."""
-    safe = frame.rename(columns=_inert)
-    for name in safe.select_dtypes(exclude=["number", "bool"]):
-        changed = {
-            cell: new for cell in safe[name].dropna().unique() if (new := _inert(cell)) != cell
-        }
-        if changed:
-            safe[name] = safe[name].replace(changed)
-    return safe.to_csv(index=False, float_format="%.12g", lineterminator="\n")
+    file = io.StringIO()
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_inert, frame.columns))
+    writer.writerows(zip(*(_csv_cells(values) for _, values in frame.items()), strict=True))
+    return file.getvalue()
 
 
 def workbook(
@@ -48,6 +46,15 @@ def workbook(
         if more:
             more(book)
     return file.getvalue()
+
+
+def _csv_cells(values: "pd.Series[Any]") -> list[Any]:
+    """Several times faster than pandas' own writer, which matters in a large batch."""
+    if pd.api.types.is_float_dtype(values):
+        return ["" if math.isnan(v) else f"{v:.12g}" for v in values.to_numpy(float).tolist()]
+    cells = values.astype(object).where(values.notna(), "").tolist()
+    changed = {cell: new for cell in set(cells) if (new := _inert(cell)) != cell}
+    return [changed.get(cell, cell) for cell in cells] if changed else cells
 
 
 def _inert(cell: Any) -> Any:

@@ -40,7 +40,10 @@ class Sheet:
         for column, width in enumerate(widths):
             self.sheet.set_column(column, column, width)
 
-    def cells(self, cells: Sequence[Cell], indent: int = 0, **style: Any) -> None:
+    def cells(self, cells: Sequence[Cell], indent: int = 0, lines: int = 1, **style: Any) -> None:
+        lines = max([lines, *(self._lines(cells[k], k, k) for k in self.text_columns)])
+        if lines > 1:
+            self._set_lines(lines)
         for column, cell in enumerate(cells):
             own = style if column else {**style, "align": "left", "indent": indent}
             if column in self.text_columns:
@@ -60,21 +63,18 @@ class Sheet:
         self.row += 1
 
     def header(self, labels: Sequence[str]) -> None:
-        self.sheet.set_row(self.row, 46 if max(map(len, labels[1:])) > 22 else 32)
-        self.cells(labels, align="right", **_HEADER)
+        self.cells(
+            labels, lines=3 if max(map(len, labels[1:])) > 22 else 2, align="right", **_HEADER
+        )
 
     def heading(self, text: str) -> None:
         self.row += 1
         self.cells([text], bold=True, font_size=13, font_color=BLUE)
 
     def paragraph(self, text: str, label: str = "", colour: str = SOFT) -> None:
-        """Wrapped over the first columns. A merged cell does not find its own height."""
+        """Wrapped over the first columns."""
         first, last = int(bool(label)), min(len(self._widths) - 1, 8)
-        lines = max(
-            math.ceil(len(text) / sum(self._widths[first : last + 1])),
-            math.ceil(len(label) / self._widths[0]),
-        )
-        self.sheet.set_row(self.row, min(15 * lines + 3, 400))
+        self._set_lines(max(self._lines(text, first, last), self._lines(label, 0, 0)))
         if label:
             write_text(
                 self.sheet,
@@ -92,6 +92,15 @@ class Sheet:
         self.row += 1
         for card in cards:
             self.paragraph(f"{card.figure} · {card.text}", card.label, AMBER if card.tone else INK)
+
+    def _lines(self, text: Cell, first: int, last: int) -> int:
+        """Roughly, when it is wrapped over those columns."""
+        room = 0.95 * sum(self._widths[first : last + 1])
+        return math.ceil(len(text) / room) if isinstance(text, str) else 1
+
+    def _set_lines(self, lines: int) -> None:
+        """Not every spreadsheet finds the height of wrapped or merged cells by itself."""
+        self.sheet.set_row(self.row, min(15 * lines + 3, 400))
 
     def _format(self, **style: Any) -> Any:
         key = tuple(style.items())

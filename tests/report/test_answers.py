@@ -3,10 +3,10 @@
 import re
 from dataclasses import astuple, replace
 from datetime import date, timedelta
-from html import unescape
 
 import numpy as np
 import pytest
+from page_text import first_screen, words
 from studies import run_study
 
 from mudik.cli.outcomes import Digest
@@ -29,17 +29,8 @@ from mudik.series import Series
 from mudik.settings import Holiday, Settings
 
 
-def words(html):
-    html = re.sub(r"<(script|style)>.*?</\1>", "", html, flags=re.DOTALL)
-    return " ".join(unescape(re.sub(r"<[^>]*>", " ", html)).split())
-
-
 def section(html, anchor):
     return html.partition(f'<section id="{anchor}">')[2].partition("</section>")[0]
-
-
-def first_screen(html):
-    return words(html.partition("<section")[0])
 
 
 def number(text):

@@ -91,6 +91,8 @@ def test_a_few_series_of_any_kind_get_a_page_an_image_and_a_sheet_each(studied, 
 
 def test_every_kind_of_outcome_passes_the_schemas(any_outcome):
     tables = {name: t.checked([altered(any_outcome)]) for name, t in RESULTS.items()}
+    holidays = TABLES["holiday"](any_outcome.model, any_outcome.prediction)
+    pd.testing.assert_frame_equal(tables["holiday_effect"], holidays)
     assert len(tables["components"]) == len(any_outcome.model.series)
 
 

@@ -2,10 +2,10 @@ import json
 import pickle
 import re
 from dataclasses import replace
-from html import unescape
 
 import numpy as np
 import pytest
+from page_text import first_screen, words
 
 from mudik.errors import MudikError
 from mudik.evaluation.error_tables import backtest_table
@@ -14,15 +14,6 @@ from mudik.notes import Note
 from mudik.report.figure import forecast_figure
 from mudik.report.index import batch_page, summarise
 from mudik.report.page import series_page
-
-
-def words(html):
-    html = re.sub(r"<(script|style)>.*?</\1>", "", html, flags=re.DOTALL)
-    return " ".join(unescape(re.sub(r"<[^>]*>", " ", html)).split())
-
-
-def first_screen(html):
-    return words(html.partition("<section")[0])
 
 
 def readouts(html):
