@@ -70,6 +70,13 @@ def _minor():
     return _study(series, brief=True)
 
 
+def _regressed():
+    """Its regressor ends with the horizon, in the middle of Eid's season."""
+    series = _recent(60)
+    price = Series("price", series.start, np.random.default_rng(2).normal(size=63))
+    return _study(series, 3, brief=True, regressors=(price,))
+
+
 def _brief(values, horizon=12, **settings):
     return _study(
         Series("plain", month_of(2025, 12) + 1 - len(values), values), horizon, True, **settings
@@ -95,6 +102,7 @@ _STUDIES = {
         _recent(96), 12, True, windows=((-20, -1), (0, 10)), levels=(50, 97.5), unit="%"
     ),
     "minor": _minor,
+    "regressed": _regressed,
     "hostile": _hostile,
 }
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from page_text import first_screen, words
+from report.page_text import first_screen, words
 from studies import run_study
 
 from mudik.cli.outcomes import Digest

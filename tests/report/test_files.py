@@ -73,7 +73,7 @@ def test_one_series_gets_every_table_its_image_and_a_sheet_for_people(studied, t
 def test_a_few_series_of_any_kind_get_a_page_an_image_and_a_sheet_each(studied, tmp_path, hostile):
     kinds = ("constant", "borrowed", "negative")
     outcomes = [altered(studied(kind), f"={kind}[/]'", title="Ports") for kind in kinds]
-    outcomes.append(altered(studied("hostile"), title="Ports"))  # Its regressor ends early.
+    outcomes.append(altered(studied("hostile"), title="Ports"))
     book = written(tmp_path, outcomes, failures={"lost": Failure("too short.")})
     assert names(tmp_path) == FULL | ALWAYS | {"series"}
     pages = sorted((tmp_path / "series").glob("*.html"))
@@ -94,6 +94,12 @@ def test_every_kind_of_outcome_passes_the_schemas(any_outcome):
     holidays = TABLES["holiday"](any_outcome.model, any_outcome.prediction)
     pd.testing.assert_frame_equal(tables["holiday_effect"], holidays)
     assert len(tables["components"]) == len(any_outcome.model.series)
+
+
+def test_a_regressor_that_ends_with_the_horizon_is_enough_for_every_file(studied, tmp_path):
+    written(tmp_path, [altered(studied("regressed"))])
+    assert len((tmp_path / "regressors.dat").read_text().splitlines()) == 63
+    assert "cover only part of the season" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_a_model_with_nothing_for_x13_says_so_in_the_spec(studied, tmp_path):

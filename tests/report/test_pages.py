@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from page_text import first_screen, words
+from report.page_text import first_screen, words
 
 from mudik.errors import MudikError
 from mudik.evaluation.error_tables import backtest_table
