@@ -26,7 +26,7 @@ import sys
 import time
 from pathlib import Path
 
-from mlflow.entities import Metric, Param
+from mlflow.entities import Dataset, DatasetInput, Metric, Param
 
 from mudik.tracking.store import open_store
 
@@ -36,6 +36,7 @@ for number in range(int(sys.argv[1])):
     run = client.create_run(store.experiment_id).info
     metrics = [Metric(f"metric_{k}", 1.0, 0, 0) for k in range(36)]
     client.log_batch(run.run_id, metrics, [Param(f"param_{k}", "text") for k in range(22)])
+    client.log_inputs(run.run_id, [DatasetInput(Dataset(f"series_{number}", "0", "local", "{}"))])
     client.set_terminated(run.run_id)
     name = client.create_registered_model(f"series_{number}").name
     version = client.create_model_version(name, run.artifact_uri, run.run_id).version
@@ -68,7 +69,7 @@ def batch(count: int) -> tuple[float, float]:
 
 def mlflow_floor(count: int) -> float:
     """Seconds that MLflow alone takes to track and register that many series on SQLite, with as
-    many parameters and metrics as mudik logs, and no artifact."""
+    many parameters and metrics as mudik logs, a dataset, and no artifact."""
     with tempfile.TemporaryDirectory() as folder:
         return float(_python(folder, "-c", MLFLOW_ALONE, str(count)))
 

@@ -1,5 +1,6 @@
 """The body that every retraining flow shares: study the series, track them, write the files."""
 
+import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -18,7 +19,8 @@ from mudik.forecaster import summary
 from mudik.forecaster.documents import model_to_json
 from mudik.months import format_month
 from mudik.parallel import Failure
-from mudik.tasks.outputs import Outputs, csv_file
+from mudik.report.index import batch_page
+from mudik.tasks.outputs import Outputs, csv_file, page_path
 from mudik.tasks.record import Described, summarise_run
 from mudik.tasks.stages import Job
 from mudik.tracking import model, run_content
@@ -46,12 +48,14 @@ class Result:
 
 
 class Retraining:
-    """One flow run's work. Its MLflow run is the series' own if there is only one series."""
+    """One flow run's work. Its MLflow run is the series' own if there is only one series, and
+    there is none if nothing is studied."""
 
     def __init__(self, store: Store, outputs: Outputs, request: Request, kind: Kind) -> None:
         self.store, self._outputs, self.request = store, outputs, request
         self._writer = RunWriter(store, {"mudik.kind": kind, "prefect.flow_run_id": flow_run.id})
-        self.run_id = self._writer.start(kind)
+        self._kind = kind
+        self.run_id: str | None = None
         self._alone = False
         self._succeeded: set[str] = set()
         self._failures: dict[str, str] = {}
@@ -72,36 +76,37 @@ class Retraining:
         if not work:
             return
         self._alone, brief = len(work) == 1 and not self._failures, len(work) > MOST_FULL_STUDIES
+        self.run_id = top = self._writer.start(self._kind)
         if not self._alone:
-            self._writer.fill(self.run_id, run_content.batch_record(len(work)))
+            self._writer.fill(top, run_content.batch_record([job.series for job in work]))
         watcher().studying(len(work), brief)
         for batch, studied in study_in_batches(work, brief, self.request):
             self._outputs.add_tables(studied.tables, brief)
             watcher().stage("tracking")
             for job, found in zip(batch, studied.results, strict=True):
                 if isinstance(found, Failure):
-                    yield self._record_failure(job, found.message)
+                    yield self._record_failure(top, job, found.message)
                 else:
-                    yield self._record(job, found, studied)
+                    yield self._record(top, job, found, studied)
                 watcher().advanced()
 
-    def _start(self, record: run_content.Record) -> str:
+    def _start(self, top: str, record: run_content.Record) -> str:
         if not self._alone:
-            return self._writer.start_child(self.run_id, record)
-        self._writer.fill(self.run_id, record)
-        return self.run_id
+            return self._writer.start_child(top, record)
+        self._writer.fill(top, record)
+        return top
 
-    def _record_failure(self, job: Job, message: str) -> Result:
-        run_id = self._start(run_content.failure_record(job.series, job.settings))
+    def _record_failure(self, top: str, job: Job, message: str) -> Result:
+        run_id = self._start(top, run_content.failure_record(job.series, job.settings))
         if not self._alone:
             self._writer.end(run_id, message)
         self.fail(job.series.name, message)
         return Result(job, run_id, failure=message)
 
-    def _record(self, job: Job, found: Described, studied: Studied) -> Result:
+    def _record(self, top: str, job: Job, found: Described, studied: Studied) -> Result:
         writer, outcome = self._writer, found.outcome
         (own, files), *trials = found.runs
-        run_id = self._start(own)
+        run_id = self._start(top, own)
         artifacts = writer.artifact_uri(run_id)
         files = {**files, **model.model_files(outcome.model, run_id)}
         if self._alone:
@@ -122,7 +127,21 @@ class Retraining:
         watcher().succeeded(outcome)
         return Result(job, run_id, outcome, f"{artifacts}/{model.FOLDER}")
 
+    def copy_reports(self, names: Sequence[str], folder: Path) -> None:
+        """These series' pages or, if the study was brief, the index. Call this before `finish`."""
+        pages = {Path(page_path(n)).name: self._outputs.folder / page_path(n) for n in names}
+        folder.mkdir(parents=True, exist_ok=True)
+        if all(page.exists() for page in pages.values()):
+            for name, page in pages.items():
+                shutil.copyfile(page, folder / name)
+        else:
+            index = batch_page(self._outputs.summaries, self._failures, {}, self.request.lang)
+            (folder / "report.html").write_bytes(index.encode())
+
     def finish(self) -> None:
+        if self.run_id is None:
+            self._summarise()
+            return
         out, written = self.request.out, bool(self._outputs.summaries)
         if written:
             watcher().stage("writing the files")
@@ -139,6 +158,8 @@ class Retraining:
         """Record as much as can be, without hiding the error behind another."""
         message = without_secrets(str(error)) or type(error).__name__
         with suppress(TrackingUnavailable):
+            if self.run_id is None and self._kind == "experiment":
+                self.run_id = self._writer.start("experiment that failed to start")
             self._writer.abandon(message, "FAILED" if isinstance(error, Exception) else "KILLED")
         with suppress(Exception):
             self._summarise(f"The run failed: {message}")
@@ -158,7 +179,7 @@ class Retraining:
         counts = f"{len(self._succeeded):,} series forecast, {len(self._failures):,} failed."
         failures = [f"Error: {name}: {message}" for name, message in self._failures.items()]
         lines = [*opening, counts, *failures, *self._said, *self._digest]
-        summarise_run(lines, self.store.link(self.run_id))
+        summarise_run(lines, self.store, self.run_id)
 
 
 @contextmanager
@@ -174,6 +195,8 @@ def retraining(request: Request, kind: Kind = "experiment") -> Iterator[Retraini
             summarise_run([f"The run failed: {error}"], None)
             raise
         try:
+            with suppress(TrackingUnavailable):  # The next run tries again.
+                model.mend_requirements(run.store)
             yield run
             run.finish()
         except BaseException as error:

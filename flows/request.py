@@ -14,7 +14,8 @@ from mudik.sources import ReadOptions
 class Request:
     """A flow's parameters are some of these fields, under the same names.
 
-    Without `sources`, what to read and how to model it comes from `config`.
+    Without `sources`, what to read and how to model it comes from `config`. With `force`, series
+    whose data and settings are unchanged are published again.
     """
 
     home: Path
@@ -28,6 +29,7 @@ class Request:
     model: ModelOptions = field(default_factory=ModelOptions)
     horizon: int = 12
     test_from: str | None = None
+    force: bool = False
 
     def send_to(self, flow: Callable[..., object]) -> None:
         flow(**{name: getattr(self, name) for name in inspect.signature(flow).parameters})

@@ -14,13 +14,20 @@ from mudik.flows.request import Request
 from mudik.flows.watching import watcher
 from mudik.months import parse_month
 from mudik.operations.attempts import Attempt, adopt, attempt
-from mudik.operations.config import Group
+from mudik.operations.config import Config, Group
+from mudik.operations.homes import home_of
 from mudik.operations.ledger import Registration, SourceProblem, Standing
-from mudik.operations.policy import utc_now
-from mudik.operations.publishing import Edition, Plan, take_in, unsound
-from mudik.operations.publishing.forecasts import write_forecasts
+from mudik.operations.policy import Policy, utc_now
+from mudik.operations.publishing import (
+    Edition,
+    Plan,
+    attachments_folder,
+    check_first_publication,
+    take_in,
+    unsound,
+)
+from mudik.operations.publishing.forecasts import remember_out, write_forecasts
 from mudik.options import ModelOptions
-from mudik.report.saving import file_stem
 from mudik.settings import check_horizon
 from mudik.sources import ReadOptions
 from mudik.tasks import publish as tasks
@@ -33,19 +40,23 @@ _MOST_LISTED = 20
 @flow(name="retrain", persist_result=False)
 def retrain(
     config: Path = Path("mudik.toml"),
-    home: Path = Path(".mudik"),
+    home: Path | None = None,
     out: Path | None = None,
     lang: Literal["en", "id"] = "en",
     jobs: int | None = None,
     dask: str | None = None,
+    force: bool = False,
 ) -> None:
     """Retrain the series that mudik.toml lists, and publish those with new data or settings."""
-    request = Request(config=config, home=home, out=out, lang=lang, jobs=jobs, dask=dask)
+    home = home or home_of(config)
+    request = Request(
+        config=config, home=home, out=out, lang=lang, jobs=jobs, dask=dask, force=force
+    )
     with (
         attempt(home, "retrain", config, watcher().say) as current,
         _production(current, request) as run,
     ):
-        _publish(current, run, adopt(config, home).groups, None)
+        _publish(current, run, adopt(config, home), None)
 
 
 @flow(name="publish", persist_result=False)
@@ -60,17 +71,18 @@ def publish(
     lang: Literal["en", "id"],
     jobs: int | None,
     dask: str | None,
+    force: bool = False,
 ) -> None:
     """For `mudik run --publish`, which holds the home already and sends the alerts."""
-    request = Request(home=home, out=out, lang=lang, jobs=jobs, dask=dask)
+    request = Request(home=home, out=out, lang=lang, jobs=jobs, dask=dask, force=force)
     with (
         attempt(home, "publish", None, watcher().say) as current,
         _production(current, request) as run,
     ):
         check_horizon(horizon)
         first = parse_month(test_from, "--test-from") if test_from else None
-        groups = [Group(tuple(sources), reading, model, horizon)]
-        _publish(current, run, groups, first)
+        group = Group(tuple(sources), reading, model, horizon)
+        _publish(current, run, Config((group,), Policy()), first)
 
 
 @contextmanager
@@ -84,24 +96,27 @@ def _production(current: Attempt, request: Request) -> Iterator[Retraining]:
         failure = error
     if request.out:
         write_forecasts(request.home, request.out / "forecast.csv")
+        remember_out(request.home, request.out, request.lang)
     current.done = True
     if failure:
-        fine = current.run.published + current.run.unchanged
+        fine = current.run.published + current.run.unchanged + current.run.waiting
         if current.outage and not fine:
             raise Unavailable("nothing was published, because a source is down. Try again later.")
-        raise SeriesFailed(str(failure), fine, fine + failure.total - failure.succeeded)
+        total = fine + failure.total - failure.succeeded
+        raise SeriesFailed(str(failure), fine, total, current.run.withheld)
 
 
-def _publish(
-    current: Attempt, run: Retraining, groups: Sequence[Group], test_from: int | None
-) -> None:
+def _publish(current: Attempt, run: Retraining, config: Config, test_from: int | None) -> None:
     home, registry = run.request.home, Registry(run.store)
-    intake = take_in(groups, home, ingest)
-    for number, group in enumerate(groups, 1):
+    intake = take_in(config, home, ingest)
+    check_first_publication(home, registry, intake.arrivals)
+    for number, group in enumerate(config.groups, 1):
         if group.key in intake.failures:
             run.fail(f"series[{number}]", str(intake.failures[group.key]))
     current.outage = any(isinstance(error, Unavailable) for error in intake.failures.values())
-    edition = Edition(home, intake, utc_now())
+    edition = Edition(home, intake, utc_now(), run.request.force)
+    for old, new in edition.renames:
+        run.say(f"{old} is now {new}, with its champion and history.")
     plans = tasks.judge_challengers(edition, run.request.jobs).by_series
     for standing in edition.standings.values():
         if standing.result == "failed":
@@ -120,9 +135,15 @@ def _publish(
         published=count["published"],
         unchanged=count["unchanged"],
         failed=count["failed"],
+        withheld=count["withheld"],
+        waiting=count["waiting"],
     )
     _announce(run, list(edition.standings.values()))
-    tasks.move_aliases(home, registry)
+    if bulletin := edition.bulletin:
+        names = [str(each.series) for each in bulletin.headlines]
+        run.copy_reports(names, attachments_folder(home, bulletin))
+    for remark in tasks.move_aliases(home, registry).remarks():
+        run.say(remark)
 
 
 def _stage(
@@ -136,7 +157,7 @@ def _stage(
         edition.fail(plan.arrival, message)
         run.fail(series, message)
     else:
-        name, reason = file_stem(series), plan.decision.reason
+        name, reason = edition.model_name(series), plan.decision.reason
         version = registry.add_version(name, series, result.model_uri, result.run_id, reason)
         where = Registration(name, version, result.run_id)
         edition.stage(plan, outcome.model, outcome.prediction, where)
@@ -147,8 +168,12 @@ def _announce(run: Retraining, standings: Sequence[Standing]) -> None:
     told = [each for each in standings if each.result not in ("failed", "unread")]
     names: dict[object, list[Standing]] = {}
     for each in told:
-        kind = each.name if len(told) <= _MOST_LISTED else each.message.partition(":")[0]
+        kind = each.name if len(told) <= _MOST_LISTED else _kind(each)
         names.setdefault(kind, []).append(each)
     for first, *others in names.values():
         more = f" (and {len(others):,} more series like it)" if others else ""
         run.say(f"{first.name}{more}: {first.message}")
+
+
+def _kind(standing: Standing) -> str:
+    return "waiting" if standing.waiting else standing.message.partition(":")[0]

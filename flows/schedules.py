@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import tempfile
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,10 @@ def serve(config: str, home: str, out: str, lang: str, server: str) -> None:
         name += "-" + hashlib.sha256(home.encode(errors="replace")).hexdigest()[:8]
     parameters = {"config": config, "home": home, "out": out or None, "lang": lang}
     schedule = load_config(Path(config)).policy.schedule
+    # The runner's folder would be /tmp/runner_storage, which belongs to the first user to make it.
+    scratch = Path(home, "tmp")
+    scratch.mkdir(exist_ok=True)
+    tempfile.tempdir = str(scratch)
     asyncio.run(_serve(name, parameters, schedule, Path(home)))
 
 

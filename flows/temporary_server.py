@@ -19,7 +19,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from mudik.tracking.environment import TrackingUnavailable, creating
+from mudik.tracking.databases import creating
+from mudik.tracking.environment import TrackingUnavailable
 
 _SETTINGS = {
     "PREFECT_SERVER_UI_ENABLED": "false",

@@ -14,11 +14,14 @@ if TYPE_CHECKING:
 
 
 class SeriesFailed(MudikError):
-    """Fails a flow run once the other series are done. The watcher has heard of each failure."""
+    """Fails a flow run once the other series are done. The watcher has heard of each failure.
 
-    def __init__(self, message: str, succeeded: int = 0, total: int = 1) -> None:
+    Of those that did not succeed, some had their data `withheld`.
+    """
+
+    def __init__(self, message: str, succeeded: int = 0, total: int = 1, withheld: int = 0) -> None:
         super().__init__(message)
-        self.succeeded, self.total = succeeded, total
+        self.succeeded, self.total, self.withheld = succeeded, total, withheld
 
 
 class Watcher:

@@ -5,22 +5,22 @@ from pathlib import Path
 from mudik.operations.attempts import Say, send_alerts
 from mudik.operations.ledger import lock_if_free
 from mudik.operations.monitoring import alert_line
-from mudik.operations.publishing import align_registry
+from mudik.operations.publishing import Alignment, align_registry
 from mudik.tasks.stages import plain_task
 from mudik.tracking.registry import Registry
 from mudik.tracking.store import Store
 
 
 @plain_task("check the champion aliases")
-def check_aliases(home: Path, store: Store) -> int:
-    """How many had to be moved. A retraining that is running will see to them itself."""
+def check_aliases(home: Path, store: Store) -> Alignment:
+    """A retraining that is running will see to them itself."""
     with lock_if_free(home) as free:
-        return align_registry(home, Registry(store)) if free else 0
+        return align_registry(home, Registry(store)) if free else Alignment()
 
 
 @plain_task("score and alert")
-def score_and_alert(home: Path, config: Path, say: Say) -> None:
-    if status := send_alerts(home, config, say):
+def score_and_alert(home: Path, config: Path, say: Say, alive: bool) -> None:
+    if status := send_alerts(home, config, say, alive):
         say(f"{len(status.series):,} series checked; alerts: {len(status.alerts):,}.")
         for alert in status.alerts:
             say(f"Alert: {alert_line(alert)}")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mudik.operations.publishing import Edition, Plan, align_registry
+from mudik.operations.publishing import Alignment, Edition, Plan, align_registry
 from mudik.tasks.stages import plain_task
 from mudik.tracking.registry import Registry
 
@@ -25,5 +25,5 @@ def commit(edition: Edition) -> None:
 
 
 @plain_task("move the champion aliases")
-def move_aliases(home: Path, registry: Registry) -> int:
+def move_aliases(home: Path, registry: Registry) -> Alignment:
     return align_registry(home, registry)

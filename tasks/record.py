@@ -14,6 +14,7 @@ from mudik.tasks.outputs import csv_file
 from mudik.tasks.stage_tables import selection_tables
 from mudik.tasks.stages import Job
 from mudik.tracking import run_content
+from mudik.tracking.store import Store
 
 _MOST_SUMMARY_LINES = 200
 
@@ -43,14 +44,18 @@ def describe(job: Job, outcome: Outcome, brief: bool, lang: str) -> Described:
     return Described(outcome, summarise(outcome), series_page(outcome, lang), runs)
 
 
-def summarise_run(lines: Sequence[str], link: str | None) -> None:
+def summarise_run(lines: Sequence[str], store: Store | None, run_id: str | None = None) -> None:
     """Give the current flow run its artifact. The lines are shown as they are, never as markup."""
     shown = list(lines[:_MOST_SUMMARY_LINES])
     if len(lines) > len(shown):
         shown.append(f"... and {len(lines) - len(shown):,} more lines.")
     text = "\n".join(shown)
     fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
-    markdown = f"{fence}text\n{text}\n{fence}\n" + (f"\n[The MLflow run]({link})\n" if link else "")
+    markdown = f"{fence}text\n{text}\n{fence}\n"
+    if store and run_id:
+        markdown += f"\n[The MLflow run]({store.link(run_id)})\n"
+    if store:
+        markdown += f"\n[All the runs in MLflow]({store.link()})\n"
     create_markdown_artifact(markdown, key="mudik-summary", description="Summary of the run")
 
 

@@ -56,7 +56,12 @@ def mlflow_runs(database):
 
 
 def children(runs, parent):
-    return {run.name: run for run in runs if run.tags.get("mlflow.parentRunId") == parent.id}
+    """By their model's label or, if they are series, by their name."""
+    return {
+        run.params["model" if run.tags["mudik.level"] == "model" else "series"]: run
+        for run in runs
+        if run.tags.get("mlflow.parentRunId") == parent.id
+    }
 
 
 def flow_run(database, mlflow_run):

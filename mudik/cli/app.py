@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from mudik.cli import champions, compare, forecast, publish, read, report, run, status, up
+from mudik.cli import backup, champions, compare, forecast, publish, read, report, run, status, up
 from mudik.cli.terminal import say
 from mudik.errors import MudikError, Unavailable
 
@@ -28,6 +28,8 @@ app.command(epilog=up.UP_EXAMPLE)(up.up)
 app.command(epilog=status.STATUS_EXAMPLE)(status.status)
 app.command(epilog=champions.PREDICT_EXAMPLE)(champions.predict)
 app.command(epilog=champions.ROLLBACK_EXAMPLE)(champions.rollback)
+app.command(epilog=champions.ACCEPT_EXAMPLE)(champions.accept)
+app.command(epilog=backup.BACKUP_EXAMPLE)(backup.backup)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,16 +1,21 @@
-"""`mudik predict` and `mudik rollback`."""
+"""`mudik predict`, `mudik rollback` and `mudik accept`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mudik.cli.batch import csv_text, print_csv
-from mudik.cli.model_options import DEFAULT_HOME, Home
+from mudik.cli.home_options import DEFAULT_CONFIG, ConfigFile, Home, find_home
+from mudik.cli.model_options import DEFAULT_OUT
 from mudik.cli.terminal import say, warn
 from mudik.errors import MudikError
 from mudik.months import format_month
 
+if TYPE_CHECKING:
+    from mudik.operations.ledger import Publication
+
+ACCEPT_EXAMPLE = "Example: mudik accept 'Tanjung Priok' && mudik run"
 PREDICT_EXAMPLE = "Example: mudik predict simulated_passengers --horizon 6 > forecast.csv"
 ROLLBACK_EXAMPLE = "Example: mudik rollback 'Tanjung Priok'"
 
@@ -29,7 +34,8 @@ def predict(
     history: Annotated[
         bool, typer.Option("--history", help="Every forecast ever published, beside the actuals.")
     ] = False,
-    home: Home = DEFAULT_HOME,
+    config: ConfigFile = DEFAULT_CONFIG,
+    home: Home = None,
 ) -> None:
     """Print the champion's forecast as CSV, without refitting and without a server."""
     from mudik.operations.ledger import read_ledger
@@ -38,6 +44,7 @@ def predict(
 
     if history and horizon:
         raise MudikError("--history prints the forecasts as they were, so it takes no --horizon.")
+    home = find_home(home, config)
     texts = []  # Gathered first, so that a slow reader cannot hold up a publication.
     with read_ledger(home) as ledger:
         found = [find_champion(ledger, name) for name in names] if names else list_champions(ledger)
@@ -59,12 +66,18 @@ def rollback(
     release: Annotated[
         bool, typer.Option("--release", help="End the hold, and change nothing else.")
     ] = False,
-    home: Home = DEFAULT_HOME,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Also replace the withdrawn forecast's files here.")
+    ] = DEFAULT_OUT,
+    config: ConfigFile = DEFAULT_CONFIG,
+    home: Home = None,
 ) -> None:
     """Restore the previous champion, and hold its specification through later retrainings."""
+    from mudik.operations.attempts import send_alerts
     from mudik.operations.ledger import publishing_lock, read_ledger
     from mudik.operations.publishing import find_champion, release_hold, roll_back
 
+    home = find_home(home, config)
     with read_ledger(home) as ledger:
         name = find_champion(ledger, name).data.name
     with publishing_lock(home, say):
@@ -74,19 +87,47 @@ def rollback(
             return
         withdrawn, restored = roll_back(home, name)
         say(
-            f"{name}: version {withdrawn.registration.version} is withdrawn. The champion is "
-            f"version {restored.registration.version}, made from the data up to "
+            f"{name}: the forecast from the data up to {format_month(withdrawn.data.end)} is "
+            f"withdrawn. The champion is the one before it, from the data up to "
             f"{format_month(restored.data.end)}. Retraining will keep its specification until you "
             "change its settings or use --release."
         )
-        _move_alias(home)
+        try:
+            _replace_files(home, withdrawn, restored, out)
+        finally:
+            moved = _move_alias(home, name)
+    send_alerts(home, config, say)
+    if not moved:
+        raise typer.Exit(1)
 
 
-def _move_alias(home: Path) -> None:
+def _replace_files(
+    home: Path, withdrawn: "Publication", restored: "Publication", out: Path
+) -> None:
+    from mudik.operations.ledger import read_ledger
+    from mudik.operations.publishing.forecasts import folders_showing, write_forecasts
+    from mudik.tasks.redrawing import in_full, redraw
+
+    folders = folders_showing(home, withdrawn, out)
+    if not folders:
+        return
+    for folder in folders:
+        write_forecasts(home, folder / "forecast.csv")
+    with read_ledger(home) as ledger:
+        model = ledger.model(restored)
+    outcome = in_full(model, len(restored.prediction.mean))
+    for folder, lang in folders.items():
+        redraw(outcome, folder, lang)
+        say(f"The files in {folder} now show it.")
+
+
+def _move_alias(home: Path, name: str) -> bool:
+    """Its version is known only afterwards, since the store may have had to register it again."""
     from mudik.tracking.environment import TrackingUnavailable, prepare
 
     prepare(home)
-    from mudik.operations.publishing import align_registry
+    from mudik.operations.ledger import read_ledger
+    from mudik.operations.publishing import align_registry, find_champion
     from mudik.tracking.registry import Registry
     from mudik.tracking.store import open_store
 
@@ -95,4 +136,43 @@ def _move_alias(home: Path) -> None:
     except TrackingUnavailable as error:
         say(f"Error: {error}", style="red")
         say("The rollback stands. The next retraining or monitor run will move MLflow's alias.")
-        raise typer.Exit(1) from None
+        return False
+    with read_ledger(home) as ledger:
+        where = find_champion(ledger, name).registration
+    say(f"In MLflow, {where.name}@champion is version {where.version}.")
+    return True
+
+
+def accept(
+    names: Annotated[
+        list[str], typer.Argument(metavar="NAME", help="One or more series.", show_default=False)
+    ],
+    config: ConfigFile = DEFAULT_CONFIG,
+    home: Home = None,
+) -> None:
+    """Release a series' held data or waiting forecast, and acknowledge its alerts."""
+    from mudik.operations import monitoring
+    from mudik.operations.attempts import if_present
+    from mudik.operations.ledger import publishing_lock, read_ledger
+    from mudik.operations.policy import utc_now
+    from mudik.operations.publishing import find_series
+
+    home = find_home(home, config)
+    with read_ledger(home) as ledger:
+        names = [find_series(ledger, name).name for name in names]
+    with publishing_lock(home, say):
+        results = monitoring.accept(home, names, utc_now(), if_present(config))
+    for each in results:
+        name = each.before.name
+        for doubt in each.before.doubts:
+            say(f"{name}: accepted as right. {doubt.note.en}")
+        if each.before.waiting:
+            say(f"{name}: its new forecast is approved.")
+        for alert in each.acknowledged:
+            say(f"{name}: acknowledged. {alert.note.en}")
+        if not each.released and not each.acknowledged:
+            say(f"{name}: there is nothing to accept.")
+        if each.released and each.before.group:
+            say(f"{name}: `mudik run` publishes it now, or else the next monitor run does.")
+        elif each.released:
+            say(f"{name}: repeat its `mudik run SOURCE --publish` to publish it.")

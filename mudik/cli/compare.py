@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mudik.cli.model_options import DEFAULT_HOME, Home
+from mudik.cli.home_options import DEFAULT_CONFIG, ConfigFile, Home, find_home
 from mudik.cli.session import existing_store
 from mudik.cli.terminal import print_data, say, show_table
 from mudik.errors import MudikError
@@ -51,10 +51,11 @@ def compare(
     csv: Annotated[
         bool, typer.Option("--csv", help="Print every parameter, error and LM test as CSV.")
     ] = False,
-    home: Home = DEFAULT_HOME,
+    config: ConfigFile = DEFAULT_CONFIG,
+    home: Home = None,
 ) -> None:
     """Compare runs by series, method and calendar encoding."""
-    store = existing_store(home)
+    store = existing_store(find_home(home, config))
 
     from mudik.report.sheets import spreadsheet_csv
     from mudik.tracking.comparison import comparison_table

@@ -92,8 +92,12 @@ class Display(Watcher):
         if out:
             say(f"Report:   {out / 'report.html'}")
             say(f"Tables:   {out / 'forecast.csv'}, with metrics.csv, forecast.xlsx and more")
-        place = f"run {run_id} in {public_url(store.uri)}"
-        say(f"MLflow:   {store.link(run_id) if store.is_server else place}")
+        if store.is_server:
+            say(f"MLflow:   {store.link(run_id)}")
+            say(f"All runs: {store.link()}")
+        else:
+            say(f"MLflow:   run {run_id} in {public_url(store.uri)}")
+            say(f"All runs: {store.link()} (while `mudik up` is running)")
 
     def _close(self) -> None:
         if not self._bar.disable:

@@ -1,18 +1,16 @@
 """`mudik report`: one series' page, drawn from what a run stored."""
 
-from dataclasses import replace
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from mudik.cli.model_options import DEFAULT_HOME, DEFAULT_OUT, Home, Lang
+from mudik.cli.home_options import DEFAULT_CONFIG, ConfigFile, Home, find_home
+from mudik.cli.model_options import DEFAULT_OUT, Lang
 from mudik.cli.session import existing_store
 from mudik.cli.terminal import say
-
-if TYPE_CHECKING:
-    from mudik.evaluation.study import Outcome
-    from mudik.tracking.comparison import StoredRun
+from mudik.errors import MudikError
 
 REPORT_EXAMPLE = "Example: mudik report 'Tanjung Priok' --lang id"
 
@@ -31,31 +29,31 @@ def report(
         Path, typer.Option(metavar="DIR", help="The page goes in the folder `series` here.")
     ] = DEFAULT_OUT,
     lang: Lang = "en",
-    home: Home = DEFAULT_HOME,
+    config: ConfigFile = DEFAULT_CONFIG,
+    home: Home = None,
 ) -> None:
     """Draw a series' report from the model and data that a run stored."""
+    home = find_home(home, config)
     store = existing_store(home)
 
     from mudik.report.page import series_page
     from mudik.report.saving import replacing
     from mudik.tasks.outputs import page_path
+    from mudik.tasks.redrawing import in_full
     from mudik.tracking.comparison import stored_run
 
-    stored = stored_run(store, name, run)
+    stored = stored_run(store, name, run, _former_names(home, name))
     path = out / page_path(stored.model.series.name)
-    page = series_page(_in_full(stored), lang)
+    page = series_page(in_full(stored.model, stored.horizon, stored.test_from), lang)
     with replacing(path) as partial:
         partial.write_bytes(page.encode())
     say(f"Report:   {path}, from run {stored.run_id[:8]}")
 
 
-def _in_full(stored: "StoredRun") -> "Outcome":
-    """The stored model and its forecast, beside rivals and a backtest that are fitted now."""
-    from mudik.evaluation import study
-    from mudik.forecaster.stages import complete
+def _former_names(home: Path, name: str) -> tuple[str, ...]:
+    from mudik.operations.ledger import read_ledger
 
-    model = stored.model
-    planned = replace(study.begin(model.series, model.settings, stored.test_from), final=())
-    trials = study.advance(planned, complete)
-    outcome = study.finish(replace(trials, final=(model,)), stored.horizon)
-    return replace(outcome, model=model, notes=tuple(dict.fromkeys(outcome.notes)))
+    with suppress(MudikError), read_ledger(home) as ledger:
+        if standing := ledger.standings().get(name):
+            return standing.former_names
+    return ()

@@ -9,17 +9,16 @@ from typing import Annotated
 import typer
 
 from mudik.cli.groups import with_groups
+from mudik.cli.home_options import DEFAULT_CONFIG, ConfigFile, Home, find_home
 from mudik.cli.model_options import (
-    DEFAULT_HOME,
     DEFAULT_OUT,
-    Home,
     Horizon,
     Jobs,
     Lang,
     ModelFlags,
     TestFrom,
 )
-from mudik.cli.publish import DEFAULT_CONFIG, ConfigFile, publish_sources, retrain_configured
+from mudik.cli.publish import publish_sources, retrain_configured
 from mudik.cli.session import flow_session
 from mudik.cli.source_options import SourceOptions
 from mudik.errors import MudikError
@@ -60,13 +59,24 @@ def run(
     publish: Annotated[
         bool, typer.Option("--publish", help="Make the sources' models the champions.")
     ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Publish again even if nothing has changed.")
+    ] = False,
+    start_again: Annotated[
+        bool, typer.Option("--start-again", help="Do without a published.db that is lost.")
+    ] = False,
     config: ConfigFile = DEFAULT_CONFIG,
-    home: Home = DEFAULT_HOME,
+    home: Home = None,
 ) -> None:
     """Select, test and forecast each series, write a report, and track it all in MLflow."""
     from mudik.flows.request import Request
 
-    request = Request(home=home, out=out, lang=lang, jobs=jobs, dask=dask, config=config)
+    if sources and not publish and (force or start_again):
+        raise MudikError("--force and --start-again are for a run that publishes: add --publish.")
+    home = find_home(home, config)
+    request = Request(
+        home=home, out=out, lang=lang, jobs=jobs, dask=dask, config=config, force=force
+    )
     if not sources:
         origin = context.get_parameter_source("horizon")
         given = test_from or (origin and origin.name != "DEFAULT")
@@ -76,7 +86,7 @@ def run(
                 "Set them there, or give a source."
             )
         _check_out(out, [])
-        retrain_configured(request)
+        retrain_configured(request, start_again)
         return
     sources, options = _checked(sources), model.to_options()
     options = replace(options, regressors=tuple(_checked(options.regressors)))
@@ -93,7 +103,7 @@ def run(
         parse_month(test_from, "--test-from")
     _check_out(out, sources)
     if publish:
-        publish_sources(request)
+        publish_sources(request, start_again)
         return
     with flow_session(home):
         from mudik.flows.experiment import experiment

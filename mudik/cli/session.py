@@ -7,7 +7,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import typer
+
 from mudik.cli.batch import exit_if_failed
+from mudik.cli.terminal import say
 from mudik.errors import MudikError
 
 if TYPE_CHECKING:
@@ -20,9 +23,13 @@ def flow_session(home: Path) -> Iterator[None]:
     from mudik.cli.display import Display
     from mudik.flows.temporary_server import temporary_server
     from mudik.flows.watching import SeriesFailed, watched_by
+    from mudik.tracking.databases import damaged_copies, prefect_database, set_aside_if_damaged
     from mudik.tracking.environment import check_reachable, prepare
+    from mudik.wording import note
 
     prepare(home)
+    known = damaged_copies(home)
+    set_aside_if_damaged(prefect_database(home))
     with ExitStack() as stack:
         display = stack.enter_context(Display())
         display.stage("starting Prefect and MLflow")
@@ -34,6 +41,9 @@ def flow_session(home: Path) -> Iterator[None]:
         _load(home)
         if wait:
             wait()
+        for path in damaged_copies(home):
+            if path not in known:
+                say(f"Warning: {note('store-rebuilt', path=path).en}", style="yellow")
 
         from mudik.flows.connection import connected
 
@@ -42,15 +52,26 @@ def flow_session(home: Path) -> Iterator[None]:
                 display.stage("ingest")
                 yield
         except SeriesFailed as error:
+            if error.withheld:  # It is no bad input to the command, even if it is the only series.
+                say(f"Held back: {error.withheld:,} of {error.total:,} series.", style="red")
+                raise typer.Exit(1) from None
             exit_if_failed(error.succeeded, error.total)
 
 
 def existing_store(home: Path) -> "Store":
     """For the commands that only read runs, and so should create no home."""
+    from mudik.tracking.databases import is_damaged, mlflow_database
     from mudik.tracking.environment import prepare
 
-    if not os.environ.get("MLFLOW_TRACKING_URI") and not (home / "mlflow.db").exists():
-        raise MudikError(f"{home} holds no runs. Make one with `mudik run`, or give --home.")
+    if not os.environ.get("MLFLOW_TRACKING_URI"):
+        database = mlflow_database(home)
+        if not database.exists():
+            raise MudikError(f"{home} holds no runs. Make one with `mudik run`, or give --home.")
+        if is_damaged(database):
+            raise MudikError(
+                f"{database} is damaged. Restore it from a backup, or let `mudik run` make a new "
+                "one, with the champions in it."
+            )
     prepare(home)
 
     from mudik.tracking.store import open_store

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mudik.cli.model_options import DEFAULT_HOME, Home, Lang
-from mudik.cli.publish import DEFAULT_CONFIG
+from mudik.cli.home_options import DEFAULT_CONFIG, Home, find_home
+from mudik.cli.model_options import Lang
 from mudik.cli.terminal import print_data, printable, show_table
 from mudik.errors import MudikError
 from mudik.months import format_month
 
 if TYPE_CHECKING:
-    from mudik.operations.ledger import Run
+    from mudik.operations.ledger import Run, Standing
     from mudik.operations.monitoring import SeriesHealth, Status
     from mudik.operations.policy import Schedule
 
@@ -37,15 +37,21 @@ def status(
             show_default=False,
         ),
     ] = None,
-    home: Home = DEFAULT_HOME,
+    home: Home = None,
 ) -> None:
     """Show each series' freshness, last run and live errors. Exit with 0 only if all is well."""
+    from mudik.operations.attempts import if_present
+    from mudik.operations.ledger import read_ledger
     from mudik.operations.monitoring import as_html, as_json, as_prometheus, assess
     from mudik.operations.policy import utc_now
 
     if json + prometheus + html > 1:
         raise MudikError("choose one of --json, --prometheus and --html.")
-    found = assess(home, utc_now(), config or (DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else None))
+    home = find_home(home, config or DEFAULT_CONFIG)
+    if not (json or prometheus or html):
+        with read_ledger(home):
+            pass  # A person gets a ledger that cannot be opened as an error, a program as an alert.
+    found = assess(home, utc_now(), config or if_present(DEFAULT_CONFIG))
     if json:
         print_data(as_json(found))
     elif prometheus:
@@ -60,10 +66,16 @@ def status(
 
 def run_line(run: "Run", schedule: "Schedule") -> str:
     when = f"{schedule.local(run.started):%Y-%m-%d %H:%M %Z} {run.kind}"
-    when += ", after waiting for another" * run.waited
+    if run.waited:
+        when += ", after waiting for another"
     if run.error:
         return f"{when}: failed: {run.error}"
-    done = f"{run.published:,} published, {run.unchanged:,} unchanged, {run.failed:,} failed"
+    failed = run.failed - run.withheld
+    done = f"{run.published:,} published, {run.unchanged:,} unchanged, {failed:,} failed"
+    if run.withheld:
+        done += f", {run.withheld:,} held back"
+    if run.waiting:
+        done += f", {run.waiting:,} waiting for approval"
     unread = f"; sources that could not be read: {len(run.sources)}" if run.sources else ""
     return f"{when}: {'done' if run.kind == 'monitor' else done}{unread}."
 
@@ -81,6 +93,7 @@ def _show(found: "Status") -> None:
         lines.append(f"A retraining has been running since {since:%Y-%m-%d %H:%M %Z}.")
     for each in found.series:
         lines += [f"Note: {each.standing.name}: {n.en}" for n in each.notes if not n.warning]
+    lines += [f"Note: {each.note.en}" for each in found.noted if each.series is None]
     lines += [f"Alert: {alert_line(alert)}" for alert in found.alerts] or ["All is well."]
     print("\n".join(map(printable, lines)))
 
@@ -94,9 +107,17 @@ def _row(found: "Status", each: "SeriesHealth") -> list[str]:
         "ALERT" if not each.ok else "held" if standing.held else "ok",
         format_month(seen.data.end) if seen else "-",
         str(found.month - seen.data.end) if seen else "-",
-        f"{found.policy.schedule.local(standing.at):%Y-%m-%d} {standing.result}",
+        f"{found.policy.schedule.local(standing.at):%Y-%m-%d} {_result(standing)}",
         str(each.champion.registration.version) if each.champion else "-",
         str(len(each.scored)),
         *(map(format_number, (live.error, live.naive_error)) if live else "--"),
         *([f"{live.cover_80:.0%}", f"{live.cover_95:.0%}"] if live else "--"),
     ]
+
+
+def _result(standing: "Standing") -> str:
+    if standing.result == "unread":
+        return standing.result
+    if standing.accepted:
+        return "accepted"
+    return "held back" if standing.withheld else "waiting" if standing.waiting else standing.result

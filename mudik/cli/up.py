@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from mudik.cli.model_options import DEFAULT_HOME, Home, Lang
-from mudik.cli.publish import DEFAULT_CONFIG, ConfigFile
+from mudik.cli.home_options import DEFAULT_CONFIG, ConfigFile, Home, find_home
+from mudik.cli.model_options import Lang
 from mudik.cli.status import run_line
 from mudik.cli.terminal import say
 from mudik.errors import MudikError
@@ -40,16 +40,23 @@ def up(
     mlflow_port: Annotated[
         int, typer.Option(min=1, max=65535, metavar="PORT", help="MLflow's UI and API.")
     ] = 5000,
-    home: Home = DEFAULT_HOME,
+    home: Home = None,
 ) -> None:
     """Serve Prefect and MLflow, and retrain and monitor on schedule until stopped."""
-    from mudik.operations.attempts import adopt
+    from mudik.operations.attempts import adopt, send_alerts
+    from mudik.operations.ledger import has_ledger
     from mudik.operations.policy import utc_now
     from mudik.operations.serving import Listener, ServerStopped, running
 
     if sys.platform == "win32":
         raise MudikError("`mudik up` needs Linux, macOS or WSL. Schedule `mudik run` instead.")
-    schedule, home = adopt(config, home).policy.schedule, home.resolve()
+    home = find_home(home, config).resolve()
+    try:
+        schedule = adopt(config, home).policy.schedule
+    except MudikError:
+        if config.exists() or has_ledger(home):  # Under systemd, nobody is reading the terminal.
+            send_alerts(home, config, say)
+        raise
     prefect = Listener(host, prefect_port, "--prefect-port")
     mlflow = Listener(host, mlflow_port, "--mlflow-port")
     _stop_on_signals()

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mudik.errors import MudikError
-from mudik.operations.config import Config, load_config, webhook_url
+from mudik.operations.config import Config, load_config
+from mudik.operations.contacts import load_contacts
+from mudik.operations.homes import as_seen_from
 from mudik.operations.ledger import (
     Run,
     RunKind,
@@ -17,7 +19,7 @@ from mudik.operations.ledger import (
     unfinished_runs,
     write_ledger,
 )
-from mudik.operations.monitoring import Status, alert_line, notify
+from mudik.operations.monitoring import Status, alert_line, notify, ping
 from mudik.operations.policy import utc_now
 from mudik.tracking.environment import without_secrets
 
@@ -54,9 +56,10 @@ def attempt(home: Path, kind: RunKind, config: Path | None, say: Say) -> Iterato
         with _noting_failure(current):
             yield current
         return
-    with read_ledger(home):
-        pass  # A newer release's home is refused before anything is written there.
+    current = None
     try:
+        with read_ledger(home):
+            pass  # A newer release's home is refused before anything is written there.
         with publishing_lock(home, say) as waited, _recorded(home, kind, waited) as current:
             token = _current.set(current)
             try:
@@ -64,9 +67,8 @@ def attempt(home: Path, kind: RunKind, config: Path | None, say: Say) -> Iterato
             finally:
                 _current.reset(token)
     finally:
-        status = send_alerts(home, config, say)
-        # The command reports its own failures.
-        news = [a for a in status.alerts if not a.note.code.endswith("-failed")] if status else []
+        status = send_alerts(home, config, say, bool(current and not current.run.error))
+        news = [a for a in status.alerts if not _is_reported(a.note.code)] if status else []
         for alert in news[:_MOST_SAID]:
             say(f"Alert: {alert_line(alert)}")
         if len(news) > _MOST_SAID:
@@ -78,19 +80,31 @@ def adopt(config: Path, home: Path) -> Config:
     loaded = load_config(config)
     with write_ledger(home) as ledger:
         ledger.save_policy(loaded.policy)
+        ledger.save_setup(replace(ledger.setup(), config=as_seen_from(home, config)))
     return loaded
 
 
-def send_alerts(home: Path, config: Path | None, say: Say) -> Status | None:
-    """Never raises for the disk's sake: that would hide the error that ended the run."""
+def send_alerts(home: Path, config: Path | None, say: Say, alive: bool = False) -> Status | None:
+    """The heartbeat is sent too if the run was `alive` to its end and every message got through.
+
+    Never raises for the disk's sake: that would hide the error that ended the run.
+    """
+    contacts = load_contacts(config)
     try:
-        status, failure = notify(home, webhook_url(config), utc_now())
+        status, failure = notify(home, contacts, utc_now(), if_present(config))
     except (MudikError, OSError) as error:
         say(f"The alerts could not be recorded: {describe(error)}")
         return None
     if failure:
-        say(f"The webhook did not take the alerts ({failure}). The next run sends them again.")
+        say(f"Messages could not be sent ({failure}). The next run sends them again.")
+    elif alive and status.readable and contacts.heartbeat and (failure := ping(contacts.heartbeat)):
+        say(f"The heartbeat did not get through: {failure}.")
     return status
+
+
+def if_present(config: Path | None) -> Path | None:
+    """A home that only `mudik run --publish` writes to needs no mudik.toml."""
+    return config if config and config.exists() else None
 
 
 def describe(error: BaseException) -> str:
@@ -124,6 +138,12 @@ def _noting_failure(current: Attempt) -> Iterator[None]:
     except BaseException as error:
         current.stop(error)
         raise
+
+
+def _is_reported(code: str) -> bool:
+    """By the command itself, as it runs."""
+    own = ("awaiting-approval", "config-invalid", "data-held", "ledger-unusable")
+    return code.endswith("-failed") or code in own
 
 
 def _record(home: Path, run: Run) -> None:

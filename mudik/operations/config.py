@@ -4,11 +4,10 @@ import difflib
 import glob
 import hashlib
 import json
-import os
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_origin, get_type_hints
@@ -16,7 +15,9 @@ from typing import Annotated, Any, TypeVar, get_origin, get_type_hints
 from pydantic import Field, TypeAdapter, ValidationError
 
 from mudik.errors import MudikError
-from mudik.operations.policy import Policy, Schedule, Thresholds
+from mudik.operations import contacts
+from mudik.operations.cron import check_cron
+from mudik.operations.policy import Policy, Publishing, Rules, Schedule, Thresholds
 from mudik.options import ModelOptions, is_date_file
 from mudik.settings import MAX_HORIZON
 from mudik.sources import ReadOptions
@@ -25,7 +26,8 @@ from mudik.sources.files import STDIN
 from mudik.sources.reading import EXAMPLE
 
 VERSION = 1
-WEBHOOK_VARIABLE = "MUDIK_WEBHOOK_URL"
+
+_TOP_KEYS = ("version", "series", "model", "schedule", "publishing", "alerts", "rename")
 
 T = TypeVar("T")
 
@@ -46,10 +48,11 @@ class Group:
 
 @dataclass(frozen=True)
 class Config:
-    """The webhook is a secret, so it is not here: `webhook_url` reads it when it is needed."""
+    """`renamed` leads from each old name to today's. Addresses are secrets, and are not here."""
 
     groups: tuple[Group, ...]
     policy: Policy
+    renamed: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -78,16 +81,6 @@ def load_config(path: Path) -> Config:
         raise MudikError(f"{path}: {error}") from None
 
 
-def webhook_url(path: Path | None) -> str | None:
-    """Found even in a file with a wrong key, so that the fault itself can be reported."""
-    if url := os.environ.get(WEBHOOK_VARIABLE, "").strip():
-        return url
-    try:
-        return str(_parse(path)["alerts"]["webhook"]) if path else None
-    except (MudikError, KeyError, TypeError):
-        return None
-
-
 def _parse(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(path.read_text(encoding="utf-8-sig"))
@@ -110,12 +103,8 @@ def _config(document: dict[str, Any], folder: Path) -> Config:
             f"version {version} is for a newer mudik; this release reads up to version {VERSION}. "
             "Upgrade mudik to use it."
         )
-    _check_keys(document, ("version", "series", "model", "schedule", "alerts"), "")
+    _check_keys(document, _TOP_KEYS, "")
     model = _table(document, "model", _keys(ModelOptions, _Reach))
-    schedule = _table(document, "schedule", _keys(Schedule))
-    alerts = _table(document, "alerts", [*_keys(Thresholds), "webhook"])
-    if not str(alerts.get("webhook", "https://")).startswith(("https://", "http://")):
-        raise MudikError("alerts.webhook must be an address that starts with https:// or http://.")
     _model_options(model, "model.")
     _build(_Reach, model, "model.")
     tables = document.get("series")
@@ -124,13 +113,49 @@ def _config(document: dict[str, Any], folder: Path) -> Config:
             'series must be one or more [[series]] tables, each with a source = "FILE".'
         )
     groups = [_group(model | t, f"series[{n}].", folder) for n, t in enumerate(tables, 1)]
-    policy = Policy(_build(Schedule, schedule, "schedule."), _build(Thresholds, alerts, "alerts."))
-    return Config(tuple(groups), policy)
+    return Config(tuple(groups), _policy(document, groups), _renamed(document.get("rename", {})))
+
+
+def _policy(document: dict[str, Any], groups: list[Group]) -> Policy:
+    schedule = _build(Schedule, _table(document, "schedule", _keys(Schedule)), "schedule.")
+    for key in ("retrain", "monitor"):
+        try:
+            check_cron(getattr(schedule, key))
+        except MudikError as error:
+            raise MudikError(f"schedule.{key} {error}") from None
+    alerts = _table(document, "alerts", [*_keys(Thresholds), *contacts.KEYS])
+    contacts.check_contacts(alerts)
+    publishing = _table(document, "publishing", _keys(Publishing))
+    usual = _build(Thresholds, alerts, "alerts."), _build(Publishing, publishing, "publishing.")
+    own = {}
+    for number, (group, table) in enumerate(zip(groups, document["series"], strict=True), 1):
+        keys, place = alerts | publishing | table, f"series[{number}]."
+        rules = Rules(_build(Thresholds, keys, place), _build(Publishing, keys, place))
+        if rules != Rules(*usual):
+            own[str(group.key)] = rules
+    return Policy(schedule, *usual, own)
+
+
+def _renamed(table: object) -> dict[str, str]:
+    """A series may have been renamed more than once."""
+    if not isinstance(table, dict) or not all(
+        isinstance(new, str) and new.strip() for new in table.values()
+    ):
+        raise MudikError('rename must be a table, [rename], of lines like "Old name" = "New name".')
+    latest = {}
+    for old in table:
+        names = [old]
+        while names[-1] in table:
+            names.append(table[names[-1]])
+            if names[-1] in names[:-1]:
+                raise MudikError(f"rename goes round in a circle: {' to '.join(map(repr, names))}.")
+        latest[old] = names[-1]
+    return latest
 
 
 def _group(table: dict[str, Any], place: str, folder: Path) -> Group:
-    known = _keys(_Choice, ReadOptions, ModelOptions, _Reach)
-    _check_keys(table, [key for key in known if key != "series"], place)
+    known = _keys(_Choice, ReadOptions, ModelOptions, _Reach, Thresholds, Publishing)
+    _check_keys(table, [key for key in known if key not in ("series", "overdue_hours")], place)
     choice = _build(_Choice, table, place)
     if not choice.source:
         raise MudikError(f"{place}source is missing. Name a file, a folder or a BPS table.")
@@ -178,7 +203,7 @@ def _locate(source: str, folder: Path) -> str:
 
 
 def _keys(*kinds: Any) -> list[str]:
-    return [field.name for kind in kinds for field in fields(kind)]
+    return [each.name for kind in kinds for each in fields(kind)]
 
 
 def _table(document: dict[str, Any], name: str, keys: Collection[str]) -> dict[str, Any]:

@@ -1,35 +1,18 @@
-"""When work is due, and how bad things must be for an alert."""
+"""When work is due, what may be published, and how bad things must be for an alert."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
-from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field
 
 from mudik.months import month_of
+from mudik.operations.cron import times
 
 
 def utc_now() -> datetime:
     return datetime.now(UTC)
-
-
-def _times(cron: str, after: datetime) -> Iterator[datetime]:
-    fields = cron.split()
-    # Prefect writes the optional seconds last, and cronsim first.
-    return CronSim(" ".join(fields[5:] + fields[:5]), after)
-
-
-def _check_cron(cron: str) -> str:
-    try:
-        next(_times(cron, utc_now()))
-    except (CronSimError, StopIteration):
-        raise ValueError(
-            f'must be a cron expression, such as "0 6 5 * *" for 06:00 on the 5th, not {cron!r}'
-        ) from None
-    return cron
 
 
 def _check_zone(name: str) -> str:
@@ -40,9 +23,12 @@ def _check_zone(name: str) -> str:
 
 @dataclass(frozen=True)
 class Schedule:
-    retrain: Annotated[str, AfterValidator(_check_cron)] = "0 6 5 * *"
-    monitor: Annotated[str, AfterValidator(_check_cron)] = "0 8 * * *"
+    """With `catch_up`, the monitor retrains whenever it finds something to publish."""
+
+    retrain: str = "0 6 5 * *"
+    monitor: str = "0 8 * * *"
     timezone: Annotated[str, AfterValidator(_check_zone)] = "Asia/Jakarta"
+    catch_up: bool = True
 
     def local(self, moment: datetime) -> datetime:
         return moment.astimezone(ZoneInfo(self.timezone))
@@ -52,7 +38,7 @@ class Schedule:
         return month_of(local.year, local.month)
 
     def retraining_after(self, moment: datetime) -> datetime:
-        return next(_times(self.retrain, self.local(moment)))
+        return next(times(self.retrain, self.local(moment)))
 
 
 Positive = Annotated[float, Field(gt=0)]
@@ -72,6 +58,33 @@ class Thresholds:
 
 
 @dataclass(frozen=True)
+class Publishing:
+    """A value that is `hold_factor` times too large or small is held back; infinity holds nothing.
+
+    With `approval` every publication waits for a person, and with `announce` it is sent out.
+    """
+
+    hold_factor: Annotated[float, Field(ge=1.5)] = 4
+    approval: bool = False
+    announce: bool = False
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What one `[[series]]` table may set for itself."""
+
+    alerts: Thresholds
+    publishing: Publishing
+
+
+@dataclass(frozen=True)
 class Policy:
+    """`tables` are the rules of the `[[series]]` that have their own, by their group's key."""
+
     schedule: Schedule = Schedule()
     alerts: Thresholds = Thresholds()
+    publishing: Publishing = Publishing()
+    tables: dict[str, Rules] = field(default_factory=dict)
+
+    def rules(self, group: str | None) -> Rules:
+        return self.tables.get(group or "") or Rules(self.alerts, self.publishing)

@@ -23,9 +23,10 @@ from mudik.tracking.run_content import (
     SERIES_TAG,
     series_key,
 )
+from mudik.tracking.runs import search_runs
 from mudik.tracking.store import Store
 
-_PAGE = 500
+_MOST_SEARCHED = 500
 _PARAMS = ("model", "method", "encoding", "arimax", "inputs", "mfs", "rules")
 _BASIS = ("test_from", "data_until", "exclude", "data_fingerprint")
 _ERRORS = tuple(
@@ -72,11 +73,14 @@ def comparison_table(
     return table[[*table.columns.drop(tests), *tests]], more
 
 
-def stored_run(store: Store, name: str, run_id: str | None) -> StoredRun:
+def stored_run(
+    store: Store, name: str, run_id: str | None, former_names: Sequence[str] = ()
+) -> StoredRun:
     """The series' newest run that has a model, or the one whose id starts with `run_id`."""
     runs = (
         run
-        for run in _newest_first(store, name, f"tags.`{LEVEL_TAG}` = 'series'")
+        for each in (name, *former_names)
+        for run in _newest_first(store, each, f"tags.`{LEVEL_TAG}` = 'series'")
         if _has_model(run) and run.info.run_id.startswith(run_id or "")
     )
     chosen = None
@@ -96,21 +100,13 @@ def stored_run(store: Store, name: str, run_id: str | None) -> StoredRun:
 
 def _newest_first(store: Store, name: str | None, *conditions: str) -> Iterator[Run]:
     own = f"tags.`{SERIES_TAG}` " + (f"= '{series_key(name)}'" if name is not None else "!= ''")
-    where, token = " and ".join([own, *conditions]), None
-    while True:
-        with store.guarded():
-            page = store.client.search_runs(
-                [store.experiment_id], where, max_results=_PAGE, page_token=token
+    for run in search_runs(store, " and ".join([own, *conditions])):
+        if int(run.data.tags[FORMAT_TAG]) > FORMAT_VERSION:
+            raise MudikError(
+                f"the run {run.info.run_id} was stored by a newer mudik. Upgrade to read it."
             )
-        for run in page:
-            if int(run.data.tags[FORMAT_TAG]) > FORMAT_VERSION:
-                raise MudikError(
-                    f"the run {run.info.run_id} was stored by a newer mudik. Upgrade to read it."
-                )
-            if "series" in run.data.params:  # Not so in a run that was killed as it began.
-                yield run
-        if not (token := page.token):
-            return
+        if "series" in run.data.params:  # Not so in a run that was killed as it began.
+            yield run
 
 
 def _with_children(
@@ -155,7 +151,7 @@ def _row(run: Run, model: Run) -> dict[str, Any]:
 
 
 def _unknown(store: Store, name: str) -> MudikError:
-    recent = islice(_newest_first(store, None, f"tags.`{LEVEL_TAG}` = 'series'"), _PAGE)
+    recent = islice(_newest_first(store, None, f"tags.`{LEVEL_TAG}` = 'series'"), _MOST_SEARCHED)
     known = {run.data.params["series"] for run in recent if _has_model(run)}
     close = sorted(each for each in known if name.casefold() in each.casefold())[:5]
     close = close or get_close_matches(name, known, 5)

@@ -3,12 +3,8 @@
 import os
 import re
 import socket
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
-
-from filelock import FileLock
 
 from mudik.errors import MudikError, Unavailable
 
@@ -35,6 +31,8 @@ _SECRET_VARIABLES = (
     "PREFECT_API_KEY",
 )
 _PROBE_SECONDS = 10
+
+EXPERIMENT = "mudik"
 
 
 class TrackingUnavailable(Unavailable):
@@ -63,29 +61,17 @@ def prepare(home: Path) -> None:
         os.environ["no_proxy"] = f"{direct},127.0.0.1".lstrip(",")
 
 
-@contextmanager
-def creating(database: Path) -> Iterator[None]:
-    """Lets one process at a time create or migrate a SQLite file.
-
-    Neither framework can open a file whose creation was interrupted, so one is discarded.
-    """
-    database.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = Path(f"{database}.unfinished")
-    with FileLock(f"{database}.lock"):
-        if unfinished.exists():
-            for suffix in ("", "-journal", "-shm", "-wal"):
-                Path(f"{database}{suffix}").unlink(missing_ok=True)
-        if not database.exists():
-            unfinished.touch()
-        yield
-        unfinished.unlink(missing_ok=True)
-
-
 def public_url(url: str) -> str:
     """The address without its user, password or query."""
     if ":///" in url[:16]:  # A file's path, in which @ and ? mean nothing.
         return url
     return re.sub(r"[?#].*", "", re.sub(r"^([\w+]+://)?.*@", r"\1", url))
+
+
+def runs_address(ui: str, experiment_id: str, run_id: str | None = None) -> str:
+    """The list of runs, or one run. Without the workflow's type the UI opens on its traces."""
+    runs = f"{public_url(ui).rstrip('/')}/#/experiments/{experiment_id}/runs"
+    return f"{runs}/{run_id}" if run_id else f"{runs}?workflowType=machine_learning"
 
 
 def without_secrets(text: str) -> str:

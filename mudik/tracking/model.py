@@ -9,11 +9,11 @@ import tempfile
 import uuid
 from datetime import UTC, datetime
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from mlflow.entities import ViewType
 from mlflow.exceptions import MlflowException
 from mlflow.models import Model, ModelSignature
 from mlflow.pyfunc import FLAVOR_NAME
@@ -24,11 +24,14 @@ from mudik.forecaster.documents import model_from_json, model_to_json
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.model_tables import forecast_table
 from mudik.forecaster.results import LEVELS
-from mudik.tracking.runs import store_texts
+from mudik.tracking.requirements import environment_files
+from mudik.tracking.run_content import LEVEL_TAG
+from mudik.tracking.runs import search_runs, store_texts
 from mudik.tracking.store import Store
 
 FOLDER = "model"
 _DATA = "model.json"
+_MENDED_TAG = "mudik.requirements"
 
 
 class _Forecaster:
@@ -62,9 +65,9 @@ def model_files(model: Fitted, run_id: str) -> dict[str, str]:
         "utc_time_created": datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S.%f"),
     }
     files = {
-        "MLmodel": _yaml(_description() | identity),
+        "MLmodel": json.dumps(_description() | identity, indent=2),  # JSON is YAML.
         _DATA: model_to_json(model),
-        **_environment(),
+        **environment_files(),
     }
     return {f"{FOLDER}/{name}": text for name, text in files.items()}
 
@@ -99,29 +102,17 @@ def _description() -> dict[str, Any]:
     return dict(model.to_dict())
 
 
-@cache
-def _environment() -> dict[str, str]:
-    python = platform.python_version()
-    requirements = [f"{name}=={version(name)}" for name in ("mlflow", "mudik")]
-    return {
-        "requirements.txt": "\n".join(requirements) + "\n",
-        "python_env.yaml": _yaml(
-            {
-                "python": python,
-                "build_dependencies": ["pip"],
-                "dependencies": ["-r requirements.txt"],
-            }
-        ),
-        "conda.yaml": _yaml(
-            {
-                "name": "mudik",
-                "channels": ["conda-forge"],
-                "dependencies": [f"python={python}", "pip", {"pip": requirements}],
-            }
-        ),
-    }
-
-
-def _yaml(document: dict[str, Any]) -> str:
-    """JSON is YAML."""
-    return json.dumps(document, indent=2)
+def mend_requirements(store: Store) -> None:
+    """Release 0.1's models ask an index for mudik. Give them today's files, once for a store."""
+    with store.guarded():
+        if _MENDED_TAG in store.client.get_experiment(store.experiment_id).tags:
+            return
+    files = {f"{FOLDER}/{name}": text for name, text in environment_files().items()}
+    for kind in (f"tags.`{LEVEL_TAG}` = 'series'", "tags.`mudik.kind` = 'restored'"):
+        for run in search_runs(store, kind, ViewType.ALL):
+            with store.guarded():
+                has_model = store.client.list_artifacts(run.info.run_id, FOLDER)
+            if has_model:
+                store_texts(store, run.info.artifact_uri, files)
+    with store.guarded():
+        store.client.set_experiment_tag(store.experiment_id, _MENDED_TAG, "direct")

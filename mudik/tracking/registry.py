@@ -1,14 +1,21 @@
 """MLflow's model registry: a registered model for each series, with a `champion` alias."""
 
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
 from mlflow.exceptions import MlflowException
 
 from mudik.forecaster.fitted import Fitted
-from mudik.tracking.model import log_model
-from mudik.tracking.runs import RunWriter
+from mudik.tracking.model import FOLDER, log_model
+from mudik.tracking.run_content import restored_record
+from mudik.tracking.runs import RunWriter, search_runs
 from mudik.tracking.store import Store
 
 CHAMPION = "champion"
 _PAGE = 1000
+_RUNS_PER_SEARCH = 400
 _LONGEST_TAG = 5000
 
 
@@ -18,7 +25,8 @@ class Registry:
     def __init__(self, store: Store) -> None:
         self._store, self._client = store, store.client
         self._champions: dict[str, int | None] = {}
-        self._added: dict[tuple[str, int], str] = {}
+        self._runs: dict[tuple[str, int], str | None] = {}
+        self._added: set[str] = set()
         token = None
         with store.guarded():
             while True:
@@ -26,6 +34,7 @@ class Registry:
                 for each in page:
                     version = each.aliases.get(CHAMPION)
                     self._champions[each.name] = int(version) if version else None
+                    self._runs |= {(v.name, int(v.version)): v.run_id for v in each.latest_versions}
                 if not (token := page.token):
                     break
 
@@ -41,25 +50,38 @@ class Registry:
             added = self._client.create_model_version(
                 name, source, run_id, description=reason, await_creation_for=0
             )
-        self._added[name, int(added.version)] = run_id
+        self._runs[name, int(added.version)] = run_id
+        self._added.add(run_id)
         return int(added.version)
 
-    def has_version(self, name: str, version: int, run_id: str) -> bool:
-        """Whether the version is there and is that run's, which in another store it is not."""
-        if (name, version) in self._added:
-            return self._added[name, version] == run_id
+    def run_of(self, name: str, version: int) -> str | None:
+        """The run that a version was made from, or None if there is no such version."""
+        if (name, version) in self._runs or name not in self._champions:
+            return self._runs.get((name, version))
         with self._store.guarded():
             try:
-                return bool(self._client.get_model_version(name, str(version)).run_id == run_id)
+                run_id: str | None = self._client.get_model_version(name, str(version)).run_id
             except MlflowException as error:
                 if error.error_code == "RESOURCE_DOES_NOT_EXIST":
-                    return False
+                    return None
                 raise
+        return run_id
+
+    def intact_runs(self, run_ids: Sequence[str]) -> set[str]:
+        """Those that have not been deleted. A version outlives its run, but cannot be served."""
+        intact = self._added.intersection(run_ids)
+        unknown = [each for each in run_ids if each.isalnum() and each not in intact]
+        for first in range(0, len(unknown), _RUNS_PER_SEARCH):
+            listed = ", ".join(f"'{each}'" for each in unknown[first : first + _RUNS_PER_SEARCH])
+            runs = search_runs(self._store, f"attributes.run_id IN ({listed})")
+            intact |= {run.info.run_id for run in runs if _has_model(run.info.artifact_uri)}
+        return intact
 
     def restore(self, name: str, model: Fitted, reason: str) -> tuple[int, str]:
         """Log and register a model that this store lacks. Returns its version and its run."""
         writer = RunWriter(self._store, {"mudik.kind": "restored"})
         run_id = writer.start(model.series.name)
+        writer.fill(run_id, restored_record(model.series))
         source = log_model(self._store, run_id, model)
         writer.end(run_id)
         return self.add_version(name, model.series.name, source, run_id, reason), run_id
@@ -68,3 +90,15 @@ class Registry:
         with self._store.guarded():
             self._client.set_registered_model_alias(name, CHAMPION, str(version))
         self._champions[name] = version
+
+    def uncrown(self, name: str) -> None:
+        if self.champion(name):
+            with self._store.guarded():
+                self._client.delete_registered_model_alias(name, CHAMPION)
+            self._champions[name] = None
+
+
+def _has_model(artifacts: str) -> bool:
+    """Only files on this machine can be checked at no cost."""
+    address = urlsplit(artifacts)
+    return address.scheme != "file" or Path(url2pathname(address.path), FOLDER, "MLmodel").exists()

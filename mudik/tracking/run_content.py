@@ -22,6 +22,17 @@ FORMAT_TAG = "mudik.format"
 LEVEL_TAG = "mudik.level"
 SERIES_TAG = "mudik.series_key"
 MEASURES = ("rmse", "mape", "r2", "mase")
+_LONGEST_TITLE = 150
+
+
+@dataclass(frozen=True)
+class Data:
+    """What MLflow calls a dataset."""
+
+    name: str
+    digest: str
+    source: str
+    rows: int
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,7 @@ class Record:
     """One run's content. `curve` is the training RMSE by epoch."""
 
     name: str
+    data: Data
     tags: Mapping[str, str]
     params: Mapping[str, str] = field(default_factory=dict)
     metrics: Mapping[str, float] = field(default_factory=dict)
@@ -40,13 +52,21 @@ def series_key(name: str) -> str:
     return hashlib.sha256(name.casefold().encode(errors="replace")).hexdigest()[:16]
 
 
-def batch_record(count: int) -> Record:
-    return Record(f"{count:,} series", {LEVEL_TAG: "batch"})
+def batch_record(series: Sequence[Series]) -> Record:
+    source = ", ".join(dict.fromkeys(each.source for each in series))
+    digest = series_key("".join(each.name + each.fingerprint for each in series))
+    data = Data(source or "series", digest, source, sum(map(len, series)))
+    until = format_month(max(each.end for each in series))
+    return Record(f"{until}: {len(series):,} series", data, {LEVEL_TAG: "batch"})
+
+
+def restored_record(series: Series) -> Record:
+    return Record(f"{_title(series)}, registered again", _data(series), {})
 
 
 def failure_record(series: Series, settings: Settings) -> Record:
     params = _data_params(series) | _setting_params(settings)
-    return Record(series.name, _tags("series", series), params)
+    return Record(_title(series), _data(series), _tags("series", series), params)
 
 
 def series_record(outcome: Outcome, horizon: int) -> Record:
@@ -57,7 +77,8 @@ def series_record(outcome: Outcome, horizon: int) -> Record:
     naive = {f"naive_{k}": v for k, v in _errors(outcome, NAIVE).items() if k.startswith("test")}
     metrics = _model_metrics(model) | _errors(outcome, outcome.tested) | naive
     tags = _tags("series", model.series)
-    return Record(model.series.name, tags, params, metrics, model.curve.tolist())
+    name = f"{_title(model.series)}, {model.label}"
+    return Record(name, _data(model.series), tags, params, metrics, model.curve.tolist())
 
 
 def trial_record(outcome: Outcome, trial: Trial) -> Record:
@@ -66,18 +87,28 @@ def trial_record(outcome: Outcome, trial: Trial) -> Record:
     tags = _tags("model", outcome.model.series) | {CHOSEN_TAG: chosen}
     params = _shared_params(outcome) | {"model": trial.label}
     metrics = _errors(outcome, trial.label)
+    name, data = f"{trial.label}, {_title(outcome.model.series)}", _data(outcome.model.series)
     if model is None:
-        return Record(trial.label, tags, params | {"method": NAIVE, "encoding": "none"}, metrics)
+        return Record(name, data, tags, params | {"method": NAIVE, "encoding": "none"}, metrics)
     params |= _model_params(model)
     if is_linear(trial):
         params |= {"method": "arimax", "inputs": "", "mfs": "0", "rules": "0"}
-        return Record(trial.label, tags, params, metrics | _criteria(model))
-    return Record(trial.label, tags, params, metrics | _model_metrics(model), model.curve.tolist())
+        return Record(name, data, tags, params, metrics | _criteria(model))
+    return Record(name, data, tags, params, metrics | _model_metrics(model), model.curve.tolist())
 
 
 def is_linear(trial: Trial) -> bool:
     """Whether this is a baseline of ARIMAX alone, to which the LM tests do not belong."""
     return trial.model is not None and trial.label != trial.model.label
+
+
+def _title(series: Series) -> str:
+    """The month comes first: MLflow's list cuts a name short, and has the series beside it."""
+    return f"{format_month(series.end)}: {series.name[:_LONGEST_TITLE]}"
+
+
+def _data(series: Series) -> Data:
+    return Data(series.name, series.fingerprint, series.source, len(series))
 
 
 def _tags(level: str, series: Series) -> dict[str, str]:

@@ -1,22 +1,26 @@
 """Writing runs. One process does it, with explicit run ids, however many do the fitting.
 
-Every call to MLflow costs a large batch dearly, so a run takes three: create, log and end.
+Every call to MLflow costs a large batch dearly, so a run takes four: create, log, name its
+data, and end.
 """
 
+import json
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from mlflow.entities import Metric, Param, RunTag
+from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, Run, RunTag, ViewType
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
-from mudik.tracking.run_content import FORMAT_TAG, FORMAT_VERSION, Record
+from mudik.tracking.run_content import FORMAT_TAG, FORMAT_VERSION, Data, Record
 from mudik.tracking.store import Store
 
 _LONGEST_NAME, _LONGEST_VALUE = 250, 5000
+_PAGE = 500
+_COLUMNS = {"unique_id": "string", "ds": "string", "y": "double"}
 
 
 class RunWriter:
@@ -56,6 +60,7 @@ class RunWriter:
             self._store.client.log_batch(
                 run_id, metrics, params, [RunTag(*tag) for tag in tags.items()], synchronous=True
             )
+            self._store.client.log_inputs(run_id, [_dataset(record.data)])
 
     def artifact_uri(self, run_id: str) -> str:
         """Of a run that is still open."""
@@ -73,6 +78,33 @@ class RunWriter:
         """End every run that is still open."""
         for run_id in reversed(list(self._open)):
             self.end(run_id, error, status)
+
+
+def _dataset(data: Data) -> DatasetInput:
+    """`mlflow.data.from_pandas` would give the same, at the cost of a table for each series."""
+    columns = [{"type": kind, "name": name, "required": True} for name, kind in _COLUMNS.items()]
+    dataset = Dataset(
+        data.name[:_LONGEST_NAME],
+        data.digest,
+        "local",
+        json.dumps({"uri": data.source[:_LONGEST_VALUE]}),
+        json.dumps({"mlflow_colspec": columns}),
+        json.dumps({"num_rows": data.rows, "num_elements": data.rows * len(columns)}),
+    )
+    return DatasetInput(dataset, [InputTag("mlflow.data.context", "training")])
+
+
+def search_runs(store: Store, where: str, view: int = ViewType.ACTIVE_ONLY) -> Iterator[Run]:
+    """The newest first."""
+    token = None
+    while True:
+        with store.guarded():
+            page = store.client.search_runs(
+                [store.experiment_id], where, view, max_results=_PAGE, page_token=token
+            )
+        yield from page
+        if not (token := page.token):
+            return
 
 
 def store_texts(store: Store, artifact_uri: str, files: Mapping[str, str]) -> None:

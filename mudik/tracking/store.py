@@ -1,6 +1,7 @@
 """The MLflow store of a home, or the server that MLFLOW_TRACKING_URI names."""
 
 import os
+import shlex
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -11,17 +12,21 @@ from mlflow import MlflowClient
 from mlflow.exceptions import MlflowException
 from sqlalchemy.exc import SQLAlchemyError
 
+from mudik.tracking.databases import creating, mlflow_database, set_aside_if_damaged
 from mudik.tracking.environment import (
+    EXPERIMENT,
     TrackingUnavailable,
     check_reachable,
-    creating,
     public_url,
+    runs_address,
     without_secrets,
 )
+from mudik.tracking.migration import migrate
 
 __all__ = ["Store", "TrackingUnavailable", "open_store"]
 
-EXPERIMENT = "mudik"
+_EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
+"""Makes the UI open the experiment on its runs."""
 _USUAL_UI = "http://127.0.0.1:5000"
 _PATH_COLUMNS = (
     ("experiments", "artifact_location"),
@@ -43,10 +48,10 @@ class Store:
     def is_server(self) -> bool:
         return _is_server(self.uri)
 
-    def link(self, run_id: str) -> str:
-        """The run's page. That of a database opens while MLflow's UI is serving it."""
+    def link(self, run_id: str | None = None) -> str:
+        """A run's page, or the list of runs. A database's opens while MLflow's UI serves it."""
         ui = self.uri if self.is_server else os.environ.get("MUDIK_MLFLOW_UI", _USUAL_UI)
-        return f"{public_url(ui).rstrip('/')}/#/experiments/{self.experiment_id}/runs/{run_id}"
+        return runs_address(ui, self.experiment_id, run_id)
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
@@ -56,14 +61,19 @@ class Store:
 
 
 def open_store(home: Path) -> Store:
-    """The store, with its experiment created if this is the first run."""
+    """The store, with its experiment created if this is the first run. The home's own database is
+    rebuilt if it is damaged, and migrated if MLflow has been upgraded."""
     home = home.resolve()
     if uri := os.environ.get("MLFLOW_TRACKING_URI"):
         check_reachable("MLFLOW_TRACKING_URI", "MLflow")
         return _connect(uri, home)
-    database = home / "mlflow.db"
+    database = mlflow_database(home)
+    uri = f"sqlite:///{database.as_posix()}"
+    set_aside_if_damaged(database)
     with creating(database):
-        store = _connect(f"sqlite:///{database.as_posix()}", home)
+        with _guarded(uri):
+            migrate(database)
+        store = _connect(uri, home)
         with store.guarded():
             _follow_move(store, database, _artifacts(home))
     return store
@@ -95,13 +105,20 @@ def _connect(uri: str, home: Path) -> Store:
         if experiment is None:
             artifacts = None if _is_server(uri) else _artifacts(home)
             try:
-                return Store(client, uri, client.create_experiment(EXPERIMENT, artifacts))
+                created = client.create_experiment(EXPERIMENT, artifacts, _EXPERIMENT_TAGS)
+                return Store(client, uri, created)
             except MlflowException:  # Another run may have been quicker.
                 if (experiment := client.get_experiment_by_name(EXPERIMENT)) is None:
                     raise
     if experiment.lifecycle_stage != "active":
+        # A store that the variable names is found without help, and may have a password.
+        where = (
+            ""
+            if os.environ.get("MLFLOW_TRACKING_URI")
+            else f"MLFLOW_TRACKING_URI={shlex.quote(uri)} "
+        )
         raise TrackingUnavailable(
-            f"the MLflow experiment {EXPERIMENT!r} has been deleted. Restore it with: "
+            f"the MLflow experiment {EXPERIMENT!r} has been deleted. Restore it with: {where}"
             f"mlflow experiments restore --experiment-id {experiment.experiment_id}"
         )
     return Store(client, uri, experiment.experiment_id)
@@ -117,4 +134,6 @@ def _guarded(uri: str) -> Iterator[None]:
         yield
     except (MlflowException, SQLAlchemyError, sqlite3.Error, OSError, ImportError) as error:
         reason = without_secrets(str(error)).partition("\n")[0][:300]
+        if "malformed" in reason or "not a database" in reason:
+            reason += ". Move it away: the next run makes a new one, with the champions in it."
         raise TrackingUnavailable(f"MLflow at {public_url(uri)} cannot be used: {reason}") from None

@@ -83,7 +83,9 @@ def done(tmp_path_factory, data):
 def test_a_run_writes_its_files(done):
     assert {path.name for path in done.out.iterdir()} == {
         *("forecast.csv", "metrics.csv", "holiday_effect.csv", "outliers.csv"),
-        *("forecast.xlsx", "report.html", "model.json"),
+        *("totals.csv", "components.csv", "coefficients.csv", "regressors.csv"),
+        *("forecast.xlsx", "forecast.png", "report.html", "model.json"),
+        *("regressors.dat", "regressors.spc"),
     }
     sheet = pd.read_excel(done.out / "forecast.xlsx", engine="calamine")
     pd.testing.assert_frame_equal(sheet, pd.read_csv(done.out / "forecast.csv"), check_dtype=False)
@@ -126,6 +128,7 @@ def test_each_stage_is_a_completed_prefect_task_and_the_summary_links_to_mlflow(
         assert flow.tasks == [(name, "COMPLETED") for name in TASKS]
         assert PRIOK in flow.summary
         assert f"/runs/{run.id})" in flow.summary
+        assert "/#/experiments/1/runs?workflowType=machine_learning)" in flow.summary
 
 
 def test_each_model_is_a_child_run_with_the_errors_of_metrics_csv(done):
@@ -162,6 +165,16 @@ def test_mlflow_holds_the_report_and_nothing_is_pickled(done):
         assert stored == (done.out / name.removeprefix("model/")).read_bytes()
     files = [path for path in done.home.rglob("*") if path.is_file()]
     assert not [path for path in files if path.read_bytes()[:2] in (b"\x80\x04", b"\x80\x05")]
+
+
+def test_a_run_is_named_for_its_data_and_model_and_has_the_data_as_its_dataset(done):
+    naive = done.models["seasonal-naive"]
+    assert done.paper.name == f"2015-12: {PRIOK}, {done.paper.params['model']}"
+    assert naive.name == f"seasonal-naive, 2015-12: {PRIOK}"
+    sql = "SELECT name, digest FROM datasets JOIN inputs ON source_id = dataset_uuid "
+    for run in (done.paper, naive):
+        found = query(done.home / "mlflow.db", sql + "WHERE destination_id = ?", run.id)
+        assert found == [(PRIOK, run.params["data_fingerprint"])]
 
 
 def test_prefect_keeps_its_state_in_the_home(done):

@@ -1,5 +1,10 @@
+import sys
+import warnings
+from contextlib import closing
+
 import pytest
-from operations.projects import Project, Webhook
+from operations.forking import Forker
+from operations.projects import Mailbox, Project, Webhook
 from typer.testing import CliRunner
 
 from mudik.cli.app import app
@@ -7,7 +12,7 @@ from mudik.cli.app import app
 
 @pytest.fixture(autouse=True)
 def _no_outside_settings(monkeypatch):
-    for name in ("MUDIK_AUTH", "MUDIK_WEBHOOK_URL"):
+    for name in ("MUDIK_AUTH", "MUDIK_HEARTBEAT_URL", "MUDIK_NOTIFY_URLS", "MUDIK_WEBHOOK_URL"):
         monkeypatch.delenv(name, raising=False)
 
 
@@ -21,6 +26,22 @@ def project(tmp_path, monkeypatch):
 def webhook():
     with Webhook() as hook:
         yield hook
+
+
+@pytest.fixture
+def mailbox():
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Requiring AUTH while not requiring TLS")
+        with Mailbox() as box:
+            yield box
+
+
+@pytest.fixture(scope="session")
+def forker(tmp_path_factory):
+    if sys.platform != "linux":
+        pytest.skip("forks after importing Prefect")
+    with closing(Forker(tmp_path_factory.mktemp("prefect"))) as started:
+        yield started
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ from types import SimpleNamespace
 
 class Forker:
     def __init__(self, folder):
+        self.folder = folder
         self._process = subprocess.Popen(
             [sys.executable, "-P", __file__, str(folder)],
             stdin=subprocess.PIPE,
@@ -117,7 +118,8 @@ if __name__ == "__main__":
     from mudik.flows.temporary_server import temporary_server
     from mudik.tracking.environment import prepare
 
-    os.environ.pop("PREFECT_HOME", None)
+    for name in ("PREFECT_HOME", "MUDIK_HEARTBEAT_URL", "MUDIK_NOTIFY_URLS", "MUDIK_WEBHOOK_URL"):
+        os.environ.pop(name, None)
     prepare(Path(sys.argv[1]))
     with temporary_server() as wait:
         _warm_up(Path(sys.argv[1]))

@@ -1,12 +1,15 @@
 """An operator's folder, and a retraining of it that needs neither Prefect nor MLflow."""
 
 import json
-import socket
 import threading
 from dataclasses import replace
+from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pandas as pd
+from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
+from processes import free_port
 
 from mudik.forecaster.model_tables import series_table
 from mudik.forecaster.stages import fit
@@ -14,6 +17,7 @@ from mudik.operations.attempts import adopt, attempt
 from mudik.operations.ledger.database import read_ledger, write_ledger
 from mudik.operations.ledger.records import Registration
 from mudik.operations.monitoring.status import assess
+from mudik.operations.monitoring.watch import calls_for_retraining
 from mudik.operations.policy import utc_now
 from mudik.operations.publishing.edition import Edition
 from mudik.operations.publishing.intake import take_in
@@ -39,20 +43,32 @@ class Project:
         pd.concat(tables).to_csv(self.folder / "data.csv", index=False)
 
     def read(self):
-        return take_in(adopt(self.config, self.home).groups, self.home, read_series)
+        return take_in(adopt(self.config, self.home), self.home, read_series)
 
-    def retrain(self):
+    def retrain(self, force=False):
         """The flow's decisions and commit, with a plain fit for its tracked study."""
         with attempt(self.home, "retrain", self.config, print):
-            edition = Edition(self.home, self.read(), utc_now())
+            edition = Edition(self.home, self.read(), utc_now(), force)
             for plan in edition.plans(jobs=1):
                 model = fit(plan.arrival.series, plan.settings, plan.pinned)
                 forecast = model.predict(plan.arrival.group.horizon)
-                edition.stage(plan, model, forecast, Registration("untracked", 1, ""))
+                where = Registration(edition.model_name(model.series.name), 1, "")
+                edition.stage(plan, model, forecast, where)
             edition.commit()
             with write_ledger(self.home) as ledger:
                 ledger.mark_registry_aligned()
         return edition.standings
+
+    def replay(self, series, *lengths):
+        """A retraining for each length of the data. Returns how the last one left the series."""
+        for months in lengths:
+            self.supply(series, months=months)
+            standings = self.retrain()
+        return standings[series.name]
+
+    def due(self):
+        """The series for which the monitor would retrain."""
+        return calls_for_retraining(self.home, self.read(), utc_now())
 
     def champion(self, name="simulated"):
         with read_ledger(self.home) as ledger:
@@ -67,12 +83,12 @@ class Project:
 
 
 class Webhook:
-    """Keeps the bodies that it accepts. It answers with `status`."""
+    """Keeps the bodies that it accepts, and counts the pings. It answers with `status`."""
 
     SECRET = "s3cr3t-t0ken"
 
     def __init__(self):
-        self.bodies, self.status = [], 200
+        self.bodies, self.pings, self.status = [], 0, 200
         hook = self
 
         class Handler(BaseHTTPRequestHandler):
@@ -80,6 +96,11 @@ class Webhook:
                 body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
                 hook.bodies += [body] * (hook.status == 200)
                 self.send_response(hook.status)
+                self.end_headers()
+
+            def do_GET(self):
+                hook.pings += 1
+                self.send_response(200)
                 self.end_headers()
 
             def log_message(self, *_):
@@ -99,12 +120,52 @@ class Webhook:
 
     @property
     def codes(self):
-        return [alert["code"] for body in self.bodies for alert in body["alerts"]]
+        return [alert["code"] for body in self.bodies for alert in body.get("alerts", ())]
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+class Mailbox:
+    """A real SMTP server on loopback, which takes mail only from a client that has logged in."""
+
+    PASSWORD, RECIPIENT = "m41l-p4ssw0rd", "planner@port.invalid"
+
+    def __init__(self):
+        self.messages, port = [], free_port()
+        self._server = Controller(
+            self,
+            "127.0.0.1",
+            port,
+            server_hostname="localhost",
+            ready_timeout=60,
+            authenticator=lambda *given: AuthResult(
+                success=given[-1].password.decode() == self.PASSWORD, handled=False
+            ),
+            auth_required=True,
+            auth_require_tls=False,
+        )
+        self.url = (
+            f"mailto://robot:{self.PASSWORD}@127.0.0.1:{port}"
+            f"?smtp=127.0.0.1&from=robot@port.invalid&to={self.RECIPIENT}"
+        )
+
+    async def handle_DATA(self, _server, _session, envelope):
+        self.messages.append(message_from_bytes(envelope.content, policy=policy.default))
+        return "250 OK"
+
+    def __enter__(self):
+        self._server.start()
+        return self
+
+    def __exit__(self, *_):
+        self._server.stop()
+
+    def texts(self):
+        return [each.get_body(["plain"]).get_content() for each in self.messages]
+
+
+def with_values(series, months, value):
+    values = series.values.copy()
+    values[months] = value
+    return replace(series, values=values)
 
 
 def scaled(series, months, factor):

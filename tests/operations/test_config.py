@@ -7,7 +7,8 @@ from operations.projects import CONFIG, Project
 from simulations import passengers
 
 from mudik.errors import MudikError
-from mudik.operations.config import load_config, template, webhook_url
+from mudik.operations.config import load_config, template
+from mudik.operations.contacts import load_contacts
 from mudik.operations.policy import Policy, Schedule
 
 
@@ -70,6 +71,16 @@ def test_the_default_schedule_is_the_fifth_of_each_month_in_jakarta():
         (CONFIG + "[alerts]\nstale_days = -1", "alerts.stale_days must be greater than 0"),
         (CONFIG + "[alerts]\nbias_sigmas = nan", "alerts.bias_sigmas"),
         (CONFIG + "[alerts]\nwebhook = 'chat/SECRET'", "alerts.webhook"),
+        (CONFIG + "[alerts]\nnotify = ['a://b', 'SECRET']", r"alerts.notify\[2\]"),
+        (CONFIG + "[alerts]\nheartbeat = 'SECRET'", "alerts.heartbeat"),
+        (CONFIG + "[alerts]\nlanguage = 'jv'", "alerts.language"),
+        (CONFIG + "overdue_hours = 3", r"no key series\[1\].overdue_hours"),
+        (CONFIG + "stale_days = 0", r"series\[1\].stale_days must be greater"),
+        (CONFIG + "[publishing]\nhold_factor = 1", "publishing.hold_factor"),
+        (CONFIG + "[rename]\na = 1", "rename must be a table"),
+        (CONFIG + "[rename]\na = 'b'\nb = 'a'", "rename goes round in a circle"),
+        (CONFIG + "[schedule]\nretrain = '0 6 LW * *'", "schedule.retrain has 'LW'"),
+        (CONFIG + "[schedule]\nmonitor = '0 6 1-7 * */7'", "schedule.monitor has both"),
     ],
 )
 def test_an_error_names_the_file_and_the_key(project, text, message):
@@ -103,6 +114,14 @@ def test_two_tables_may_not_give_the_same_name(project):
 
 def test_the_webhook_is_found_in_a_faulty_file_and_the_variable_comes_first(project, monkeypatch):
     project.configure("typo = 1\n[alerts]\nwebhook = 'http://127.0.0.1:9/file'")
-    assert webhook_url(project.config) == "http://127.0.0.1:9/file"
+    assert load_contacts(project.config).addresses == {"webhook": "http://127.0.0.1:9/file"}
     monkeypatch.setenv("MUDIK_WEBHOOK_URL", "http://127.0.0.1:9/variable")
-    assert webhook_url(project.config) == "http://127.0.0.1:9/variable"
+    assert load_contacts(project.config).addresses == {"webhook": "http://127.0.0.1:9/variable"}
+
+
+def test_addresses_are_found_in_a_file_that_is_not_even_toml(project):
+    lines = "notify = [\n 'json://127.0.0.1:9',  # Ops\n 'xml://127.0.0.1:9',\n]\nlanguage = 'id'"
+    project.configure(f"[[series]\nsource = 'unclosed\n[alerts]\n{lines}\n# webhook = 'http://x'")
+    found = load_contacts(project.config)
+    assert list(found.addresses.values()) == ["json://127.0.0.1:9", "xml://127.0.0.1:9"]
+    assert (found.language, "127" in repr(found)) == ("id", False)

@@ -4,28 +4,19 @@ import io
 import json
 import signal
 import sqlite3
-import sys
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
-from urllib.parse import unquote, urlsplit
 
 import pandas as pd
 import pytest
 from bps_server import BpsServer
-from operations.forking import Forker
-from operations.projects import CONFIG, Project, free_port, scaled
+from operations.production import SERIES, Production
+from operations.projects import CONFIG, scaled
+from processes import free_port
 from simulations import passengers
 
-from mudik.forecaster.documents import model_from_json
-from mudik.operations.monitoring.watch import needs_retry
+pytestmark = pytest.mark.slow
 
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.skipif(sys.platform != "linux", reason="forks after importing Prefect"),
-]
-
-SERIES = [passengers(seed, name=name) for seed, name in enumerate(["north", "south"])]
 BEFORE_THE_COMMIT = [
     ("before", "cli.publish.flow_session"),
     ("after", "flows.retrain.take_in"),
@@ -40,83 +31,6 @@ AFTER_THE_COMMIT = [
     ("after", "tracking.registry.Registry.crown"),
     ("before", "flows.retrain.write_forecasts"),
 ]
-
-
-class Production(Project):
-    def __init__(self, folder, forker):
-        # Short histories are studied quickly, but their forecasts would raise alerts of their own.
-        self.lenient = "[alerts]\noutside_sigmas = 99\nbias_sigmas = 99\nnaive_ratio = 99\n"
-        super().__init__(folder, CONFIG + self.lenient)
-        self.forker, self.months = forker, 24
-
-    def request(self, *words, **extras):
-        return {"cwd": self.folder, "words": words, **extras}
-
-    def mudik(self, *words, **extras):
-        (result,) = self.forker.together(self.request(*words, **extras))
-        assert "Traceback" not in result.output, result.output
-        return result
-
-    def succeed(self, *words, **extras):
-        result = self.mudik(*words, **extras)
-        assert result.status == 0, result.output
-        return result.output
-
-    def new_month(self):
-        self.months += 1
-        self.supply(*SERIES, months=self.months)
-
-    def status(self):
-        result = self.mudik("status", "--json")
-        found = json.loads(result.output)
-        assert result.status == (0 if found["ok"] else 1)
-        return found
-
-    def history(self):
-        """Every past forecast. The actual values beside them are not part of it."""
-        table = pd.read_csv(io.StringIO(self.succeed("predict", "--history")))
-        return table.drop(columns="y").to_dict("records")
-
-    def served(self, database=None):
-        """By registered model, the version that has the alias, and its model."""
-        with closing(sqlite3.connect(database or self.home / "mlflow.db")) as mlflow:
-            rows = mlflow.execute(
-                "SELECT name, version, source FROM registered_model_aliases "
-                "JOIN model_versions USING (name, version) WHERE alias = 'champion'"
-            ).fetchall()
-        return {name: (version, _model_at(source)) for name, version, source in rows}
-
-    def versions(self):
-        return {name: version for name, (version, _) in self.served().items()}
-
-    def check_recovers(self, **extras):
-        self.succeed("run", **extras)
-        status, served = self.status(), self.served()
-        assert status["alerts"] == []
-        for each in SERIES:
-            champion, (version, model) = self.champion(each.name), served[each.name]
-            assert (len(champion.data), champion.registration.version) == (self.months, version)
-            assert model.predict(12).mean == pytest.approx(champion.prediction.mean)
-
-    def check_survives(self, alert, **extras):
-        """Production is as it was after a run that fails, and status says why."""
-        before = self.history(), self.versions()
-        result = self.mudik("run", **extras)
-        assert result.status != 0
-        assert (self.history(), self.versions()) == before
-        assert alert in [each["code"] for each in self.status()["alerts"]]
-        assert needs_retry(self.home)
-        return result
-
-
-def _model_at(source):
-    return model_from_json(Path(unquote(urlsplit(source).path), "model.json").read_bytes())
-
-
-@pytest.fixture(scope="module")
-def forker(tmp_path_factory):
-    with closing(Forker(tmp_path_factory.mktemp("prefect"))) as started:
-        yield started
 
 
 @pytest.fixture(scope="module")
@@ -230,7 +144,9 @@ def test_a_bps_outage_changes_nothing(production):
     production.configure(CONFIG + production.lenient)
 
 
-def test_the_monitor_retries_a_failed_retraining_and_otherwise_only_looks(production, webhook):
+def test_the_monitor_retries_a_failed_retraining_and_without_catch_up_only_looks(
+    production, webhook
+):
     def monitor():
         production.succeed(flow="monitor", env={"MUDIK_WEBHOOK_URL": webhook.url})
         return production.status()
@@ -238,12 +154,14 @@ def test_the_monitor_retries_a_failed_retraining_and_otherwise_only_looks(produc
     production.new_month()
     production.check_survives("run-failed", fault=["kill", *BEFORE_THE_COMMIT[0]])
     assert monitor()["runs"][0]["published"] == 2
+    production.configure(CONFIG + "[schedule]\ncatch_up = false\n" + production.lenient)
     before = production.history(), production.versions()
     with closing(sqlite3.connect(production.home / "mlflow.db")) as mlflow, mlflow:
         mlflow.execute("UPDATE registered_model_aliases SET version = 1")
     production.supply(scaled(SERIES[0], 3, 2), SERIES[1], months=production.months)
     assert monitor()["series"][0]["alerts"] == webhook.codes == ["history-revised"]
     assert (production.history(), production.versions()) == before
+    production.configure(CONFIG + production.lenient)
     production.supply(*SERIES, months=production.months)
     production.check_recovers()
 

@@ -6,7 +6,8 @@ import socket
 import pytest
 from commands import mudik
 
-from mudik.tracking.environment import creating, prepare, public_url, without_secrets
+from mudik.tracking.databases import creating
+from mudik.tracking.environment import prepare, public_url, without_secrets
 
 
 @pytest.fixture
@@ -31,6 +32,9 @@ def environment(monkeypatch):
         (["run", "example", "--out", "forecast.csv/sub"], "not a folder"),
         (["run", "forecast.csv", "--out", "."], "would overwrite its source"),
         (["run", "example", "--home", "what?"], "Choose another --home"),
+        (["run", "example", "--force"], "add --publish"),
+        (["accept", "north"], "no series named 'north'"),
+        (["backup", "copy.zip"], "nothing to back up"),
         (["compare"], "holds no runs"),
         (["report", "north"], "holds no runs"),
     ],

@@ -1,6 +1,15 @@
 """What a home stores about production, and who may write to it."""
 
-from mudik.operations.ledger.database import Ledger, pack_model, read_ledger, write_ledger
+from mudik.operations.ledger.database import (
+    FILE_NAME,
+    Ledger,
+    has_ledger,
+    lost_ledger,
+    pack_model,
+    read_ledger,
+    start_again,
+    write_ledger,
+)
 from mudik.operations.ledger.locking import (
     dead_and_live_runs,
     lock_if_free,
@@ -10,39 +19,51 @@ from mudik.operations.ledger.locking import (
 )
 from mudik.operations.ledger.records import (
     Alert,
+    Bulletin,
     Decision,
     Digests,
+    Doubt,
     Observation,
     Outbox,
+    OutFolder,
     Publication,
     Raised,
     Registration,
     Run,
     RunKind,
+    Setup,
     SourceProblem,
     Standing,
 )
 
 __all__ = [
+    "FILE_NAME",
     "Alert",
+    "Bulletin",
     "Decision",
     "Digests",
+    "Doubt",
     "Ledger",
     "Observation",
+    "OutFolder",
     "Outbox",
     "Publication",
     "Raised",
     "Registration",
     "Run",
     "RunKind",
+    "Setup",
     "SourceProblem",
     "Standing",
     "dead_and_live_runs",
+    "has_ledger",
     "lock_if_free",
+    "lost_ledger",
     "marker",
     "pack_model",
     "publishing_lock",
     "read_ledger",
+    "start_again",
     "unfinished_runs",
     "write_ledger",
 ]

@@ -7,7 +7,8 @@ only follows it, so `predict` and `status` need no server.
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,13 +16,25 @@ from mudik import storage
 from mudik.errors import MudikError
 from mudik.forecaster.documents import model_from_json, model_to_json
 from mudik.forecaster.fitted import Fitted
-from mudik.operations.ledger.records import Observation, Outbox, Publication, Run, RunKind, Standing
+from mudik.operations.ledger.records import (
+    Bulletin,
+    Observation,
+    Outbox,
+    Publication,
+    Run,
+    RunKind,
+    Setup,
+    Standing,
+)
 from mudik.operations.policy import Policy
 
 FILE_NAME = "published.db"
 VERSION = 1
-"""Of the tables, and of the JSON in them. Renaming or removing a field of a stored dataclass, or
-changing what it means, takes a new version and a migration."""
+"""Of the tables, and of the JSON in them. A field that is added needs a default. Renaming or
+removing one, or changing what it means, takes a new version and a migration."""
+
+_WITNESS = "published.exists"
+"""An empty file that tells a home which has lost its ledger from one that never had any."""
 
 _TABLES = (
     "standings (name TEXT PRIMARY KEY, record TEXT NOT NULL)",
@@ -35,6 +48,20 @@ _TABLES = (
 _BUSY_SECONDS = 300
 
 T = TypeVar("T")
+
+
+def lost_ledger(home: Path, evidence: str) -> str:
+    """What to tell a person when forecasts were published, and the record of them is gone."""
+    return (
+        f"{home / FILE_NAME} is missing or empty, though {evidence}. It held the champions, their "
+        "history and any rollback. Restore it from a backup or, to do without all that, use "
+        "`mudik run --start-again`."
+    )
+
+
+def has_ledger(home: Path) -> bool:
+    """Even one that is damaged or lost."""
+    return (home / FILE_NAME).exists() or (home / _WITNESS).exists()
 
 
 def pack_model(model: Fitted) -> bytes:
@@ -70,7 +97,11 @@ class Ledger:
     def model(self, publication: Publication) -> Fitted:
         query = "SELECT zlib_json FROM models WHERE name = ? AND number = ?"
         (packed,) = self._execute(query, [publication.data.name, publication.number]).fetchone()
-        return model_from_json(zlib.decompress(packed))
+        model = model_from_json(zlib.decompress(packed))
+        return replace(model, series=replace(model.series, name=publication.data.name))
+
+    def has_publications(self) -> bool:
+        return bool(self._execute("SELECT 1 FROM publications LIMIT 1").fetchone())
 
     def runs(self, *kinds: RunKind, most: int = 1) -> list[Run]:
         """The latest first."""
@@ -83,6 +114,13 @@ class Ledger:
 
     def outbox(self) -> Outbox:
         return next(self._all(Outbox, "facts WHERE name = 'outbox'"), Outbox())
+
+    def setup(self) -> Setup:
+        return next(self._all(Setup, "facts WHERE name = 'setup'"), Setup())
+
+    def bulletins(self) -> list[Bulletin]:
+        """The oldest first."""
+        return list(self._all(Bulletin, "facts WHERE name LIKE 'bulletin %' ORDER BY name"))
 
     def registry_is_behind(self) -> bool:
         return bool(self._execute("SELECT 1 FROM facts WHERE name = 'behind'").fetchone())
@@ -110,12 +148,34 @@ class Ledger:
     def save_outbox(self, outbox: Outbox) -> None:
         self._put("facts", "outbox", _dumps(outbox))
 
+    def save_setup(self, setup: Setup) -> None:
+        self._put("facts", "setup", _dumps(setup))
+
+    def save_bulletin(self, bulletin: Bulletin) -> None:
+        self._put("facts", f"bulletin {bulletin.id}", _dumps(bulletin))
+
+    def drop_bulletin(self, bulletin: Bulletin) -> None:
+        self._execute("DELETE FROM facts WHERE name = ?", [f"bulletin {bulletin.id}"])
+
+    def remove(self, name: str) -> list[tuple[Publication, bytes]]:
+        """Take a series out, to be saved under another name. Returns its packed models too."""
+        query = "SELECT zlib_json FROM models WHERE name = ? ORDER BY number"
+        models = [packed for (packed,) in self._execute(query, [name])]
+        removed = list(zip(self.publications(name), models, strict=True))
+        for table in ("standings", "observations", "publications", "models"):
+            self._execute(f"DELETE FROM {table} WHERE name = ?", [name])
+        return removed
+
     def mark_registry_aligned(self) -> None:
         self._execute("DELETE FROM facts WHERE name = 'behind'")
 
     def _all(self, kind: type[T], query: str, *values: object) -> Iterator[T]:
         rows = self._execute(f"SELECT record FROM {query}", values).fetchall()
-        return (storage.loads(text, kind, kind.__name__.lower(), VERSION) for (text,) in rows)
+        for (text,) in rows:
+            try:
+                yield storage.loads(text, kind, kind.__name__.lower(), VERSION)
+            except MudikError:
+                raise sqlite3.DatabaseError("a record cannot be read") from None
 
     def _put(self, table: str, *values: object) -> None:
         self._execute(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(values))})", values)
@@ -124,7 +184,7 @@ class Ledger:
 @contextmanager
 def read_ledger(home: Path) -> Iterator[Ledger]:
     """One consistent view. A home without a ledger reads as empty, and is not created."""
-    path = home / FILE_NAME
+    path = _unless_lost(home)
     if path.exists():
         with _transaction(path, path, "BEGIN") as connection:
             if _version(connection, path):
@@ -138,12 +198,39 @@ def read_ledger(home: Path) -> Iterator[Ledger]:
 @contextmanager
 def write_ledger(home: Path) -> Iterator[Ledger]:
     """Everything saved in the block is kept, or none of it."""
-    path = home / FILE_NAME
+    path = _unless_lost(home)
     home.mkdir(parents=True, exist_ok=True)
     with _transaction(path, path, "BEGIN IMMEDIATE") as connection:
         if not _version(connection, path):
             _create(connection)
         yield Ledger(connection)
+        published = Ledger(connection).has_publications()
+    if published:
+        with suppress(OSError):
+            (home / _WITNESS).touch()
+
+
+def start_again(home: Path) -> None:
+    """Let a home whose ledger is lost begin a new one."""
+    if _is_lost(home):
+        (home / _WITNESS).unlink()
+    with write_ledger(home) as ledger:
+        if ledger.has_publications():
+            raise MudikError(
+                f"--start-again is for a home that has lost its {FILE_NAME}, and {home} has not."
+            )
+        ledger.save_setup(replace(ledger.setup(), started_again=True))
+
+
+def _is_lost(home: Path) -> bool:
+    path = home / FILE_NAME
+    return (home / _WITNESS).exists() and not (path.exists() and path.stat().st_size)
+
+
+def _unless_lost(home: Path) -> Path:
+    if _is_lost(home):
+        raise MudikError(lost_ledger(home, "forecasts were published from this home"))
+    return home / FILE_NAME
 
 
 @contextmanager
@@ -160,7 +247,10 @@ def _transaction(database: Path | str, path: Path, begin: str) -> Iterator[sqlit
             "Check the disk's free space and the folder's permissions."
         ) from None
     except (sqlite3.DatabaseError, zlib.error) as error:
-        raise MudikError(f"{path} is damaged ({error}). Restore it from a backup.") from None
+        raise MudikError(
+            f"{path} is damaged ({error}). Restore it from a backup or, to do without its history, "
+            "move it away and use `mudik run --start-again`."
+        ) from None
 
 
 def _version(connection: sqlite3.Connection, path: Path) -> int:

@@ -1,4 +1,4 @@
-"""What the ledger stores. These fields are its format: see `ledger.VERSION`."""
+"""What the ledger stores. These fields are its format: see `database.VERSION`."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -54,12 +54,32 @@ class Digests:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """A value that is grossly at odds with the champion or, without a `month`, a whole history.
+
+    `key` recognises it in the next reading. The data last ended at `end`, and has grown `later`
+    times since the doubt arose. A value that is set `aside` is fitted as if it were missing.
+    """
+
+    key: str
+    month: int | None
+    value: float
+    note: Note
+    end: int
+    later: int = 0
+    state: Literal["held", "accepted", "aside"] = "held"
+
+
+@dataclass(frozen=True)
 class Standing:
     """How the last retraining left a series.
 
     `group` is the key of its table in mudik.toml. `digests` are of what was last published, even
     if that was rolled back. While it is `held`, retraining keeps the champion's specification.
     A `retired` series is no longer in mudik.toml, and one that is `unread` had its source fail.
+
+    `tried` are the digests of what the last retraining judged, and `accepted` those that a person
+    has let through. `waiting` describes a forecast that needs their approval.
     """
 
     name: str
@@ -69,6 +89,21 @@ class Standing:
     message: str
     digests: Digests | None = None
     held: bool = False
+    doubts: tuple[Doubt, ...] = ()
+    waiting: Note | None = None
+    tried: Digests | None = None
+    accepted: Digests | None = None
+    former_names: tuple[str, ...] = ()
+
+    @property
+    def withheld(self) -> bool:
+        """Whether its data is held back. `held` is about its specification, after a rollback."""
+        return any(doubt.state == "held" for doubt in self.doubts)
+
+    @property
+    def months_aside(self) -> tuple[tuple[int, int], ...]:
+        """As periods to exclude."""
+        return tuple((d.month, d.month) for d in self.doubts if d.month and d.state == "aside")
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +127,10 @@ class SourceProblem:
 
 @dataclass(frozen=True)
 class Run:
-    """`error` is what stopped the run as a whole. It `waited` if another held the home."""
+    """`error` is what stopped the run as a whole. It `waited` if another held the home.
+
+    Of the series that `failed`, some had their data `withheld`. Those `waiting` need approval.
+    """
 
     kind: RunKind
     started: datetime
@@ -103,6 +141,8 @@ class Run:
     unchanged: int = 0
     failed: int = 0
     waited: bool = False
+    withheld: int = 0
+    waiting: int = 0
 
     @property
     def ok(self) -> bool:
@@ -124,16 +164,44 @@ class Alert:
 
 @dataclass(frozen=True)
 class Raised:
-    """An alert that has not ended."""
+    """An alert that has not ended. It is `delivered` once it has `reached` every address, which
+    are known here by their labels alone."""
 
     alert: Alert
     since: datetime
     delivered: bool = False
+    reached: tuple[str, ...] = ()
+    accepted: bool = False
 
 
 @dataclass(frozen=True)
 class Outbox:
-    """`failure` says why the last delivery to the webhook failed."""
+    """`failure` says why the last delivery failed."""
 
     raised: tuple[Raised, ...] = ()
     failure: str | None = None
+
+
+@dataclass(frozen=True)
+class Bulletin:
+    """A change to production that is yet to be announced, with a headline for each series."""
+
+    id: str
+    headlines: tuple[Alert, ...]
+    reached: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class OutFolder:
+    path: str
+    lang: str
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The mudik.toml that was last used, and the folders that publications were written to. Paths
+    are from the home. It was `started_again` if a person chose to do without a lost ledger."""
+
+    config: str | None = None
+    outs: tuple[OutFolder, ...] = ()
+    started_again: bool = False

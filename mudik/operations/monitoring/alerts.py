@@ -9,14 +9,27 @@ import numpy as np
 from mudik.months import format_month, format_months
 from mudik.notes import Note
 from mudik.operations.ledger import Observation, Publication, Run, Standing
-from mudik.operations.monitoring.scoring import Scored, accuracy, revisions, values_in
-from mudik.operations.policy import Policy, Thresholds
+from mudik.operations.monitoring.scoring import Scored, accuracy
+from mudik.operations.policy import Policy, Schedule, Thresholds
+from mudik.operations.publishing import held_back, revisions, set_aside, values_in
 from mudik.series import Series
+from mudik.wording import note
 
 _BIAS_MONTHS = range(3, 7)
 _LARGEST_BIAS_SIGMAS = 2.5
 """A larger miss counts as this much, so that one outlier cannot pass for a bias."""
 _NAIVE_MONTHS = 6
+
+EVENTS = (
+    "awaiting-approval",
+    "data-held",
+    "far-outside",
+    "history-revised",
+    "history-shortened",
+    "series-failed",
+    "value-set-aside",
+)
+"""The codes of alerts that are about one event, so that another message is another alert."""
 
 REGISTRY_BEHIND = Note(
     "registry-behind",
@@ -51,16 +64,35 @@ def config_invalid(message: str) -> Note:
     return Note("config-invalid", f"{en}: {message}", f"{id_}: {message}")
 
 
+def ledger_unusable(message: str) -> Note:
+    en, id_ = "The record of production cannot be used", "Catatan produksi tidak dapat dipakai"
+    return Note("ledger-unusable", f"{en}: {message}", f"{id_}: {message}")
+
+
 def webhook_failed(reason: str) -> Note:
     return Note(
         "webhook-failed",
-        f"Alerts could not be sent to the webhook ({reason}). The next run sends them again.",
-        f"Peringatan gagal dikirim ke webhook ({reason}) dan akan dikirim ulang pada proses "
-        "berikutnya.",
+        f"Messages could not be sent ({reason}). The next run sends them again.",
+        f"Pesan gagal dikirim ({reason}) dan akan dikirim ulang pada proses berikutnya.",
     )
 
 
+def is_misdated(run: Run, now: datetime) -> bool:
+    """Whether it ran under a clock that was fast."""
+    return run.finished > now + timedelta(hours=1)
+
+
 def overdue(last: Run, policy: Policy, now: datetime) -> Iterator[Note]:
+    if is_misdated(last, now):
+        when = f"{policy.schedule.local(last.finished):%Y-%m-%d %H:%M}"
+        yield Note(
+            "run-overdue",
+            f"The last retraining is dated {when}, which is in the future, so another may be "
+            "overdue. Check the clock, and use `mudik run`.",
+            f"Pelatihan ulang terakhir bertanggal {when}, yang belum tiba, sehingga jadwal "
+            "berikutnya mungkin terlewat. Periksa jam komputer, lalu jalankan `mudik run`.",
+        )
+        return
     due = policy.schedule.retraining_after(last.finished)
     if (now - due).total_seconds() > 3600 * policy.alerts.overdue_hours:
         when = f"{due:%Y-%m-%d %H:%M}"
@@ -73,7 +105,15 @@ def overdue(last: Run, policy: Policy, now: datetime) -> Iterator[Note]:
 
 
 def not_published(standing: Standing) -> Iterator[Note]:
-    if standing.result == "failed":
+    if standing.months_aside:
+        yield set_aside(standing)
+    if standing.accepted:
+        yield note("release-pending")
+    elif standing.withheld:
+        yield held_back(standing)
+    elif standing.waiting:
+        yield standing.waiting
+    elif standing.result == "failed":
         en, id_ = "No new forecast was published", "Prakiraan baru tidak diterbitkan"
         yield Note("series-failed", f"{en}: {standing.message}", f"{id_}: {standing.message}")
 
@@ -91,16 +131,18 @@ def held(standing: Standing) -> Iterator[Note]:
         )
 
 
-def stale(seen: Observation, policy: Policy, now: datetime) -> Iterator[Note]:
+def stale(
+    seen: Observation, schedule: Schedule, limits: Thresholds, now: datetime
+) -> Iterator[Note]:
     waited, last = now - seen.arrived, format_month(seen.data.end)
-    lag = policy.schedule.month(now) - seen.data.end
-    if lag > policy.alerts.stale_months:
+    lag = schedule.month(now) - seen.data.end
+    if lag > limits.stale_months:
         yield Note(
             "data-stale",
             f"The data ends in {last}, {lag} months ago.",
             f"Data berakhir pada {last}, {lag} bulan yang lalu.",
         )
-    elif waited / timedelta(days=1) > policy.alerts.stale_days:
+    elif waited / timedelta(days=1) > limits.stale_days:
         yield Note(
             "data-stale",
             f"The data still ends in {last}: no new month has arrived for {waited.days} days.",

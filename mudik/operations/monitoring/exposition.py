@@ -39,6 +39,7 @@ def as_json(status: Status) -> str:
         "time": _time(status, status.now),
         "running_since": _time(status, status.running_since),
         "alerts": [alert_json(alert) for alert in status.alerts],
+        "noted": [alert_json(alert) for alert in status.noted],
         "runs": [_run_json(status, run) for run in status.runs],
         "series": [_series_json(status, each) for each in status.series],
     }
@@ -79,14 +80,14 @@ def as_html(status: Status, lang: str) -> str:
             each.seen.data if each.seen else None,
             tuple(PastForecast(p.data.end, p.prediction) for p in each.recent if not p.withdrawn),
             local(each.standing.at),
-            each.standing.result in ("failed", "unread"),
+            each.standing.result in ("failed", "unread") and not each.ok,
             len(each.scored),
             **(asdict(each.accuracy) if each.accuracy else {}),
         )
         for each in status.series
         if each.standing.result != "retired"
     ]
-    general = [alert.note for alert in status.alerts if alert.series is None]
+    general = [alert.note for alert in (*status.alerts, *status.noted) if alert.series is None]
     return status_page(series, local(status.now), general, lang)
 
 
@@ -119,6 +120,9 @@ def _series_json(status: Status, each: SeriesHealth) -> dict[str, Any]:
         "ok": each.ok,
         "alerts": [note.code for note in each.notes if note.warning],
         "held": standing.held,
+        "data_held": standing.withheld,
+        "awaiting_approval": standing.waiting is not None and not standing.accepted,
+        "former_names": standing.former_names,
         "forecasts": each.published,
         "data": seen
         and {

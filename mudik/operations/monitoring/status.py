@@ -1,7 +1,7 @@
 """The state of a home at one moment. Reading it changes nothing, and needs no server."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -21,9 +21,12 @@ from mudik.operations.ledger import (
 from mudik.operations.monitoring import alerts
 from mudik.operations.monitoring.scoring import Accuracy, Scored, accuracy, score
 from mudik.operations.policy import Policy
+from mudik.tracking.databases import damaged_copies
+from mudik.wording import note
 
 _RECENT_PUBLICATIONS = 36
 _RECENT_RUNS = 10
+_SEARCHED_RUNS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +53,8 @@ class SeriesHealth:
 @dataclass(frozen=True, eq=False)
 class Status:
     """`runs` are the recent retrainings, latest first, and `series` has the problems first.
-    `alerts` holds every alert, the series' too."""
+    `alerts` holds every alert, the series' too. What is `noted` stands too, but needs nobody: the
+    alerts that were accepted, and notices. If the ledger is not `readable`, that is the alert."""
 
     now: datetime
     policy: Policy
@@ -58,6 +62,8 @@ class Status:
     runs: Sequence[Run]
     series: Sequence[SeriesHealth]
     alerts: Sequence[Alert]
+    noted: Sequence[Alert] = ()
+    readable: bool = True
 
     @property
     def month(self) -> int:
@@ -66,27 +72,65 @@ class Status:
 
 def assess(home: Path, now: datetime, config: Path | None = None) -> Status:
     """By the policy in `config` if that can be loaded, or else by the one last used."""
-    policy, general = None, []
+    policy, faults = None, []
     try:
         policy = load_config(config).policy if config else None
     except MudikError as error:
-        general.append(alerts.config_invalid(str(error)))
+        faults.append(str(error))
     dead, live = dead_and_live_runs(home)
-    with read_ledger(home) as ledger:
-        policy = policy or ledger.policy()
-        runs = [*dead, *ledger.runs("retrain", "publish", most=_RECENT_RUNS)]
-        series = [_health(ledger, each, policy, now) for each in ledger.standings().values()]
-        found = list(_run_alerts(ledger, runs, policy, now))
-        if not series and not found:
-            general.append(alerts.NOTHING_PUBLISHED)
-        if ledger.registry_is_behind() and not live:
-            general.append(alerts.REGISTRY_BEHIND)
-        if failure := ledger.outbox().failure:
-            general.append(alerts.webhook_failed(failure))
-    found += [Alert(None, note) for note in general]
-    found += [Alert(s.standing.name, note) for s in series for note in s.notes if note.warning]
-    series.sort(key=lambda each: each.ok)
-    return Status(now, policy, live[0].started if live else None, runs, series, found)
+    try:
+        with read_ledger(home) as ledger:
+            policy, outbox = policy or ledger.policy(), ledger.outbox()
+            runs = [*dead, *ledger.runs("retrain", "publish", most=_RECENT_RUNS)]
+            series = [_health(ledger, each, policy, now) for each in ledger.standings().values()]
+            found = list(_run_alerts(ledger, runs, policy, now))
+            is_behind = ledger.registry_is_behind() and not live
+    except MudikError as error:
+        return unreadable(error, now)
+    told = " ".join(alert.note.en for alert in found)  # A failed run names its own cause.
+    general = [alerts.config_invalid(fault) for fault in faults if fault not in told]
+    if not series and not found:
+        general.append(alerts.NOTHING_PUBLISHED)
+    if is_behind:
+        general.append(alerts.REGISTRY_BEHIND)
+    if outbox.failure:
+        general.append(alerts.webhook_failed(outbox.failure))
+    found += [Alert(None, each) for each in general]
+    accepted = {identity(each.alert) for each in outbox.raised if each.accepted}
+    own = [Alert(s.standing.name, each) for s in series for each in s.notes if each.warning]
+    found += [alert for alert in own if identity(alert) not in accepted]
+    noted = [alert for alert in own if identity(alert) in accepted]
+    noted += [Alert(None, note("store-rebuilt", path=p), p.name) for p in damaged_copies(home)]
+    series = sorted((_acknowledged(each, accepted) for each in series), key=lambda each: each.ok)
+    return Status(now, policy, live[0].started if live else None, runs, series, found, noted)
+
+
+def unreadable(error: MudikError, now: datetime) -> Status:
+    alert = Alert(None, alerts.ledger_unusable(str(error)))
+    return Status(now, Policy(), None, [], [], [alert], readable=False)
+
+
+def identity(alert: Alert) -> Hashable:
+    """What stays the same for as long as it is the same alert."""
+    return alert.key, alert.note.en if alert.note.code in alerts.EVENTS else None
+
+
+def _acknowledged(health: SeriesHealth, accepted: set[Hashable]) -> SeriesHealth:
+    notes = (
+        Note(each.code, f"Accepted: {each.en}", f"Sudah diketahui: {each.id}", warning=False)
+        if identity(Alert(health.standing.name, each)) in accepted
+        else each
+        for each in health.notes
+    )
+    return replace(health, notes=tuple(notes))
+
+
+def _last_dated(ledger: Ledger, last: Run, now: datetime) -> Run:
+    """The run that the schedule counts from: the `last`, unless its clock was fast."""
+    if not alerts.is_misdated(last, now):
+        return last
+    runs = ledger.runs("retrain", most=_SEARCHED_RUNS)
+    return next((run for run in runs if not alerts.is_misdated(run, now)), last)
 
 
 def last_retraining(home: Path) -> Run | None:
@@ -115,17 +159,22 @@ def _run_alerts(
     for problem in reader.sources if reader else ():
         yield Alert(None, alerts.source_failed(problem.message), problem.group)
     if retraining:
-        yield from (Alert(None, note) for note in alerts.overdue(retraining, policy, now))
+        last = _last_dated(ledger, retraining, now)
+        yield from (Alert(None, each) for each in alerts.overdue(last, policy, now))
 
 
 def _health(ledger: Ledger, standing: Standing, policy: Policy, now: datetime) -> SeriesHealth:
-    name, limits = standing.name, policy.alerts
+    name, limits = standing.name, policy.rules(standing.group).alerts
     seen, recent = ledger.observation(name), ledger.publications(name, _RECENT_PUBLICATIONS)
-    scored = score(seen, recent, limits.revision_percent) if seen else []
+    doubted = [(d.month, d.month) for d in standing.doubts if d.month and d.state != "accepted"]
+    trusted = seen and replace(seen, exclude=(*seen.exclude, *doubted))
+    scored = score(trusted, recent, limits.revision_percent) if trusted else []
     notes = [*alerts.not_published(standing), *alerts.held(standing)]
     if seen and standing.result != "retired":
-        notes += alerts.stale(seen, policy, now) if standing.group and not seen.fixed else ()
-        notes += alerts.changed_history(seen.data, recent, limits)
+        if standing.group and not seen.fixed:
+            notes += alerts.stale(seen, policy.schedule, limits, now)
+        if not standing.withheld:
+            notes += alerts.changed_history(seen.data, recent, limits)
         for check in (alerts.far_outside, alerts.bias, alerts.worse_than_naive):
             notes += check(scored, limits)
     champion, published = ledger.champion(name), ledger.count(name)

@@ -1,15 +1,14 @@
-"""The models in production: finding one, rolling one back, and keeping MLflow's aliases on them."""
+"""The models in production: finding one, and rolling one back."""
 
 import difflib
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from mudik.errors import MudikError
-from mudik.operations.ledger import Ledger, Publication, Registration, read_ledger, write_ledger
-
-if TYPE_CHECKING:
-    from mudik.tracking.registry import Registry
+from mudik.operations.ledger import Alert, Ledger, Publication, Standing, write_ledger
+from mudik.operations.policy import utc_now
+from mudik.operations.publishing.bulletins import post_bulletin
+from mudik.operations.publishing.texts import rolled_back
 
 
 def list_champions(ledger: Ledger, retired: bool = False) -> list[Publication]:
@@ -18,11 +17,19 @@ def list_champions(ledger: Ledger, retired: bool = False) -> list[Publication]:
 
 
 def find_champion(ledger: Ledger, name: str) -> Publication:
-    """By the series' exact name, or else by the only one that differs in case alone."""
-    if champion := ledger.champion(name):
+    if champion := ledger.champion(name) or ledger.champion(find_series(ledger, name).name):
         return champion
-    known = {each.data.name: each for each in list_champions(ledger, retired=True)}
-    alike = [each for each in known if each.casefold() == name.casefold()]
+    raise MudikError(f"{name!r} has not been published yet. `mudik status` says why.")
+
+
+def find_series(ledger: Ledger, name: str) -> Standing:
+    """By its exact name, or else the only one that had it before or differs in case alone."""
+    known = ledger.standings()
+    if name in known:
+        return known[name]
+    alike = [
+        n for n, s in known.items() if name in s.former_names or n.casefold() == name.casefold()
+    ]
     if len(alike) == 1:
         return known[alike[0]]
     close = alike or difflib.get_close_matches(name, known, 3)
@@ -33,7 +40,7 @@ def find_champion(ledger: Ledger, name: str) -> Publication:
 def roll_back(home: Path, name: str) -> tuple[Publication, Publication]:
     """Returns the champion that was withdrawn and the one before it, which is now held.
 
-    This and the functions below are for use while the home's publishing lock is held.
+    This and `release_hold` are for use while the home's publishing lock is held.
     """
     with write_ledger(home) as ledger:
         withdrawn = replace(find_champion(ledger, name), withdrawn=True)
@@ -42,7 +49,10 @@ def roll_back(home: Path, name: str) -> tuple[Publication, Publication]:
         restored = ledger.champion(name)
         if restored is None:
             raise MudikError(f"{name!r} has no champion before this one to go back to.")
-        ledger.save_standing(replace(ledger.standings()[name], held=True))
+        standing = replace(ledger.standings()[name], held=True, accepted=None)
+        ledger.save_standing(standing)
+        if ledger.policy().rules(standing.group).publishing.announce:
+            post_bulletin(ledger, [Alert(name, rolled_back(withdrawn, restored))], utc_now())
     return withdrawn, restored
 
 
@@ -53,33 +63,3 @@ def release_hold(home: Path, name: str) -> None:
         if not standing.held:
             raise MudikError(f"{standing.name!r} is not held by a rollback.")
         ledger.save_standing(replace(standing, held=False, digests=None))
-
-
-def align_registry(home: Path, registry: "Registry") -> int:
-    """Point each alias at the ledger's champion, and return how many were moved.
-
-    A champion that the registry lacks, as after a move to another server, is registered again.
-    """
-    with read_ledger(home) as ledger:
-        current = list_champions(ledger, retired=True)
-    moved = 0
-    for champion in current:
-        where = champion.registration
-        if registry.champion(where.name) != where.version:
-            if not registry.has_version(where.name, where.version, where.run_id):
-                where = _restore(home, champion, registry)
-            registry.crown(where.name, where.version)
-            moved += 1
-    with write_ledger(home) as ledger:
-        ledger.mark_registry_aligned()
-    return moved
-
-
-def _restore(home: Path, champion: Publication, registry: "Registry") -> Registration:
-    name = champion.registration.name
-    with read_ledger(home) as ledger:
-        model = ledger.model(champion)
-    where = Registration(name, *registry.restore(name, model, champion.decision.reason))
-    with write_ledger(home) as ledger:
-        ledger.save_publication(replace(champion, registration=where))
-    return where

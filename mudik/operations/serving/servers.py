@@ -3,13 +3,15 @@
 import errno
 import ipaddress
 import os
+import shutil
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,17 +20,25 @@ from filelock import FileLock, Timeout
 
 from mudik.errors import MudikError
 from mudik.operations.serving import child
-from mudik.tracking.environment import (
-    check_reachable,
+from mudik.tracking.databases import (
     creating,
+    mlflow_database,
+    prefect_database,
+    set_aside_if_damaged,
+)
+from mudik.tracking.environment import (
+    EXPERIMENT,
+    check_reachable,
     prepare,
     public_url,
+    runs_address,
     without_secrets,
 )
 
 AUTH_VARIABLE = "MUDIK_AUTH"
 _SHORTEST_PASSWORD = 12
 _START_SECONDS = 600
+_LARGEST_LOG = 5_000_000
 _CHILDREN = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
     "PYTHONSAFEPATH": "1",  # The project's folder may hold files named like Python's modules.
@@ -81,7 +91,7 @@ class Servers:
         self._home, self._stack = home, stack
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self.prefect_url = public_url(os.environ.get("PREFECT_API_URL", "")).removesuffix("/api")
-        self.mlflow_url = public_url(os.environ.get("MLFLOW_TRACKING_URI", ""))
+        self.mlflow_url = ""
 
     def start(self, name: str, target: str, *arguments: object, env: Mapping[str, str]) -> None:
         """It is stopped before any process that was started earlier."""
@@ -89,7 +99,7 @@ class Servers:
         path.parent.mkdir(exist_ok=True)
         if path.exists():
             path.replace(path.with_suffix(".previous.log"))
-        with path.open("wb") as log:
+        with path.open("ab") as log:
             process = subprocess.Popen(
                 [sys.executable, child.__file__, target, *map(str, arguments)],
                 stdin=subprocess.PIPE,
@@ -102,8 +112,11 @@ class Servers:
         self._stack.callback(_stop, process)
 
     def check(self) -> None:
+        """Raise if a process has stopped, and keep the logs from growing."""
         for name, process in self._processes.items():
-            if process.poll() is not None:
+            if process.poll() is None:
+                _rotate(self._log(name))
+            else:
                 lines = self._log(name).read_text(errors="replace").splitlines()
                 reason = without_secrets(lines[-1])[:300] if lines else "no message"
                 raise ServerStopped(
@@ -140,19 +153,37 @@ def running(
         prepare(home)
         check_reachable("PREFECT_API_URL", "Prefect")
         check_reachable("MLFLOW_TRACKING_URI", "MLflow")
+        set_aside_if_damaged(prefect_database(home))
         servers, env = Servers(home, stack), {}
         if own_mlflow:
             servers.start(
                 "mlflow", "mudik.tracking.ui:serve", home, mlflow.host, mlflow.port, env={}
             )
-            servers.mlflow_url = env["MUDIK_MLFLOW_UI"] = mlflow.shown_url
+            env["MUDIK_MLFLOW_UI"] = mlflow.shown_url
         if own_prefect:
             env |= _start_prefect(servers, prefect)
         if own_mlflow:
             servers.wait_for(f"{mlflow.url}/health")
+            servers.mlflow_url = runs_address(mlflow.shown_url, _own_experiment(home))
+        else:
+            servers.mlflow_url = _named_store_address(home)
         arguments = config, home, out or "", lang, "own" if own_prefect else "shared"
         servers.start("schedules", "mudik.flows.schedules:serve", *arguments, env=env)
         yield servers
+
+
+def _own_experiment(home: Path) -> str:
+    """By SQL, since importing MLflow would weigh on this process for as long as it runs."""
+    query = "SELECT experiment_id FROM experiments WHERE name = ?"
+    with closing(sqlite3.connect(mlflow_database(home), timeout=60)) as database:
+        return str(database.execute(query, [EXPERIMENT]).fetchone()[0])
+
+
+def _named_store_address(home: Path) -> str:
+    from mudik.tracking.store import open_store
+
+    store = open_store(home)
+    return store.link() if store.is_server else public_url(store.uri)
 
 
 def _start_prefect(servers: Servers, listener: Listener) -> dict[str, str]:
@@ -206,6 +237,14 @@ def _alone_in(home: Path) -> Iterator[None]:
         raise MudikError(f"`mudik up` is already running on {home}.") from None
     with held:
         yield
+
+
+def _rotate(log: Path) -> None:
+    """Its process holds the file open for appending, so it is copied and emptied, not moved."""
+    with suppress(OSError):
+        if log.stat().st_size > _LARGEST_LOG:
+            shutil.copyfile(log, log.with_suffix(".previous.log"))
+            os.truncate(log, 0)
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

@@ -5,12 +5,15 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from operations.projects import CONFIG, free_port, scaled
+from operations.projects import CONFIG, scaled
+from processes import free_port
 from prometheus_client.parser import text_string_to_metric_families
 from simulations import passengers
 
 from mudik.errors import MudikError
 from mudik.months import format_month, parse_month
+from mudik.operations.contacts import Contacts
+from mudik.operations.ledger import Run, write_ledger
 from mudik.operations.monitoring import alerts
 from mudik.operations.monitoring.notifications import notify
 from mudik.operations.monitoring.scoring import Scored
@@ -35,7 +38,7 @@ def real_alerts(project, webhook, shared, name):
     for month in range(parse_month("2019-01"), parse_month("2020-06") + 1):
         replay(project, series, [month - series.start + 1])
         sent += [(format_month(month), code) for code in webhook.codes[len(sent) :]]
-    assert len(project.publications(name)) == 18
+    assert project.champion(name).data.end == parse_month("2020-06")
     return sent
 
 
@@ -65,7 +68,7 @@ def test_an_alert_is_sent_once_cleared_when_it_ends_and_sent_if_it_returns(proje
     for factor, expected in [(2, 1), (2, 1), (1, 1), (0.5, 2)]:
         project.supply(scaled(SERIES, 100, factor), months=101)
         take_note(project.home, project.read(), utc_now())
-        notify(project.home, webhook.url, utc_now())
+        notify(project.home, Contacts({"webhook": webhook.url}), utc_now())
         assert webhook.codes == ["far-outside"] * expected
         assert project.alerts() == ({"far-outside"} if factor != 1 else set())
     assert len(project.publications()) == 1
@@ -82,7 +85,7 @@ def test_a_failed_delivery_is_repeated_and_never_shows_the_address(
     shown = [command("status", "--json").stdout]
     for port in (free_port(), "not-a-port"):
         url = f"http://127.0.0.1:{port}/{webhook.SECRET}"
-        shown.append(notify(project.home, url, utc_now())[1])
+        shown.append(notify(project.home, Contacts({"webhook": url}), utc_now())[1])
     webhook.status = 200
     project.retrain()
     project.retrain()
@@ -116,6 +119,40 @@ def test_a_missed_retraining_is_owed_then_overdue_and_the_data_goes_stale(projec
     project.supply(SERIES, months=101)
     take_note(project.home, project.read(), later)
     assert "data-stale" not in project.alerts(later)
+
+
+def test_a_run_under_a_fast_clock_switches_off_neither_overdue_nor_stale(project):
+    replay(project, SERIES, [100])
+    now = utc_now()
+    ahead, due = now + timedelta(days=365), Schedule().retraining_after(now)
+    project.supply(SERIES, months=101)
+    take_note(project.home, project.read(), ahead)
+    with write_ledger(project.home) as ledger:
+        ledger.save_run(Run("retrain", ahead, ahead))
+    assert not project.alerts()
+    assert is_owed(project.home, Schedule(), now)
+    assert project.alerts(due + timedelta(hours=25)) == {"run-overdue"}
+    take_note(project.home, project.read(), now)
+    assert "data-stale" in project.alerts(now + timedelta(days=46))
+
+
+def test_a_home_whose_only_run_is_in_the_future_is_overdue(project):
+    ahead = utc_now() + timedelta(days=365)
+    with write_ledger(project.home) as ledger:
+        ledger.save_run(Run("retrain", ahead, ahead))
+    assert project.alerts() == {"run-overdue"}
+
+
+def test_a_table_sets_thresholds_for_its_own_series(project, command):
+    tables = CONFIG + "names = 'a'\noutside_sigmas = 100\n" + CONFIG + "names = 'b'\n"
+    project.configure(tables)
+    for months in (100, 101):
+        project.supply(*(replace(scaled(SERIES, 100, 1.5), name=n) for n in "ab"), months=months)
+        project.retrain()
+    for _ in ("by the file", "by the policy that the home kept"):
+        alerts = json.loads(command("status", "--json").stdout)["alerts"]
+        assert [(each["series"], each["code"]) for each in alerts] == [("b", "far-outside")]
+        project.config.unlink(missing_ok=True)
 
 
 def test_data_that_ended_long_ago_is_stale_at_once_unless_until_ends_it(project):

@@ -1,6 +1,8 @@
 """`mudik up`, a work pool and `mlflow models serve`, with real servers on loopback."""
 
 import os
+import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -15,7 +17,9 @@ import httpx
 import psutil
 import pytest
 from commands import MUDIK, mudik
-from operations.projects import CONFIG, Project, free_port
+from operations.projects import CONFIG, Project
+from playwright.sync_api import sync_playwright
+from processes import free_port
 from simulations import passengers
 
 from mudik.errors import MudikError
@@ -85,6 +89,7 @@ class Site(Project):
         self.ports = free_port(), free_port()
         self.prefect, self.mlflow = (f"http://127.0.0.1:{port}" for port in self.ports)
         self.http = httpx.Client(auth=(USER, PASSWORD), trust_env=False, timeout=120)
+        self.earlier = set()
         self.client_env = {
             "PREFECT_API_URL": f"{self.prefect}/api",
             "PREFECT_API_AUTH_STRING": f"{USER}:{PASSWORD}",
@@ -95,7 +100,11 @@ class Site(Project):
 
     def up(self, stop):
         words = MUDIK, "up", "--prefect-port", self.ports[0], "--mlflow-port", self.ports[1]
-        return started(words, self.folder, {"MUDIK_AUTH": f"{USER}:{PASSWORD}"}, stop)
+        # In place of another user's folder, which would not stop root: a file that stops anybody.
+        (self.folder / "tmp").mkdir(exist_ok=True)
+        (self.folder / "tmp" / "runner_storage").touch()
+        env = {"MUDIK_AUTH": f"{USER}:{PASSWORD}", "TMPDIR": str(self.folder / "tmp")}
+        return started(words, self.folder, env, stop)
 
     def ask(self, path, **body):
         return self.http.post(f"{self.prefect}/api/{path}", json=body).raise_for_status().json()
@@ -112,7 +121,11 @@ class Site(Project):
             champion = self.champion()
             return champion and len(champion.data) == months and self.alias("simulated")
 
-        eventually(lambda: self.runs("mudik", "COMPLETED"), process)
+        def begun():
+            return [run for run in self.runs("mudik", "RUNNING") if run["id"] not in self.earlier]
+
+        # One run is enough, and each costs seconds of imports.
+        self.ask(f"deployments/{eventually(begun, process)[0]['deployment_id']}/pause_deployment")
         eventually(published, process)
         run_id = self.champion().registration.run_id
         eventually(lambda: self.alias("simulated")["run_id"] == run_id, process)
@@ -137,11 +150,17 @@ def site(tmp_path_factory):
     site.supply(SERIES, months=25)
     with site.up(signal.SIGINT) as site.first:
         site.first_run = site.scheduled_publication(25, site.first)
+        deployment = site.first_run["deployment_id"]
+        site.ask(f"deployments/{deployment}/resume_deployment")
+        eventually(
+            lambda: deployment in [run["deployment_id"] for run in site.runs("mudik", "SCHEDULED")],
+            site.first,
+        )
+        site.earlier = {run["id"] for run in site.runs("mudik") if run["state_type"] != "SCHEDULED"}
     site.first_log = site.first.log.read_text()
     with site.up(signal.SIGTERM) as site.process:
         site.supply(SERIES, months=26)
         site.second_run = site.scheduled_publication(26, site.process)
-        site.ask(f"deployments/{site.second_run['deployment_id']}/pause_deployment")
         yield site
     site.http.close()
     assert site.process.returncode == 0
@@ -177,6 +196,35 @@ def test_a_flow_run_has_an_artifact_that_links_to_its_mlflow_run(site):
     assert "simulated: Published a new champion" in artifact["data"]
     assert f"{site.mlflow}/#/experiments/" in artifact["data"]
     assert site.champion().registration.run_id in artifact["data"]
+
+
+def test_the_printed_address_lists_the_runs_and_two_can_be_compared(site, tmp_path):
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (chromium := next(filter(None, map(shutil.which, names)), None)):
+        (pytest.fail if os.environ.get("MUDIK_REQUIRE_ALL") else pytest.skip)("needs Chromium")
+    (address,) = re.findall(r"MLflow: +(\S+)", site.process.log.read_text())
+    with sync_playwright() as playwright:
+        only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-gpu", only_loopback]
+        )
+        page = browser.new_page(
+            http_credentials={"username": USER, "password": PASSWORD},
+            viewport={"width": 1600, "height": 900},
+        )
+        page.set_default_timeout(120_000)
+        page.goto(address)
+        for until in ("2010-01", "2010-02"):
+            link = page.get_by_role("link", name=f"{until}: simulated, hybrid")
+            page.get_by_role("row").filter(has=link).get_by_label("row selection").check()
+        page.get_by_text(f"simulated ({site.champion().data.fingerprint})").first.wait_for()
+        page.screenshot(path=tmp_path / "runs.png")
+        page.get_by_role("button", name="Compare").click()
+        page.get_by_text("Comparing 2 Runs").first.wait_for()
+        row = page.get_by_role("row").filter(has_text="data_until").inner_text()
+        page.screenshot(path=tmp_path / "compared.png", full_page=True)
+        browser.close()
+    assert sorted(row.split()) == ["2010-01", "2010-02", "data_until"]
 
 
 def test_both_servers_ask_for_the_password(site):
@@ -249,6 +297,19 @@ def test_a_process_that_dies_is_reported_with_its_last_words_and_its_log(tmp_pat
         servers.start("frail", "sys:exit", "out of memory", env={})
         with pytest.raises(ServerStopped, match=r"status 1 \(out of memory\).*frail\.log"):
             servers.wait_for(f"http://127.0.0.1:{free_port()}")
+
+
+def test_a_log_is_rotated_while_its_process_goes_on_writing(tmp_path, monkeypatch):
+    monkeypatch.setattr("mudik.operations.serving.servers._LARGEST_LOG", 2000)
+    chatter = "import time\nfor n in range(9999): print(n, 'x' * 90, flush=True); time.sleep(0.01)"
+    log, previous = (tmp_path / "logs" / f"chatty{kind}.log" for kind in ("", ".previous"))
+    with ExitStack() as stack:
+        servers = Servers(tmp_path, stack)
+        servers.start("chatty", "builtins:exec", chatter, env={})
+        eventually(lambda: servers.check() or previous.exists(), None, 60)
+        eventually(log.read_text, None, 60)
+    assert previous.read_text().startswith("0 x")
+    assert int(log.read_text().split()[0]) > 20
 
 
 @pytest.mark.parametrize(
