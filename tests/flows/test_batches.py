@@ -184,7 +184,7 @@ def test_dask_gives_the_forecasts_of_a_local_run(site, local, small):
 
 def test_a_small_batch_has_a_page_and_child_runs_for_each_series_whatever_its_name(small):
     index = (small.out / "report.html").read_text("utf-8")
-    pages = list((small.out / "series").iterdir())
+    pages = list((small.out / "series").glob("*.html"))
     assert len(pages) == 2
     assert all(f"series/{page.name}" in index for page in pages)
     assert set(pd.read_csv(small.out / "forecast.csv").unique_id) == {ODD_NAMES[0], "'=1+1"}
