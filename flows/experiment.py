@@ -7,8 +7,10 @@ from prefect import flow
 
 from mudik.flows.pipeline import retraining
 from mudik.flows.request import Request
+from mudik.hierarchy import tie_together
 from mudik.months import parse_month
 from mudik.options import ModelOptions
+from mudik.parallel import Failure
 from mudik.settings import check_horizon
 from mudik.sources import ReadOptions
 from mudik.tasks.stages import Job, ingest
@@ -32,7 +34,14 @@ def experiment(
     with retraining(request) as run:
         check_horizon(horizon)
         first = parse_month(test_from, "test_from") if test_from else None
-        settings = (model or ModelOptions()).to_settings()
-        series = ingest(sources, reading or ReadOptions(), home / "cache")
-        for _ in run.study([Job(each, settings, horizon, first) for each in series]):
+        members = (model or ModelOptions()).members(
+            lambda options: ingest(sources, options, home / "cache"), reading or ReadOptions()
+        )
+        work = []
+        for member, tied in zip(members, tie_together(members, horizon, jobs), strict=True):
+            if isinstance(tied, Failure):
+                run.fail(member.series.name, tied.message, tied.indonesian)
+            else:
+                work.append(Job(tied.series, tied.settings, horizon, first, tie=tied.tie))
+        for _ in run.study(work):
             pass

@@ -4,14 +4,14 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 from prefect.runtime import flow_run
 
 from mudik.errors import MudikError
-from mudik.evaluation.study import Outcome
+from mudik.evaluation.study import MOST_FULL_STUDIES, Outcome
 from mudik.flows.batches import Studied, study_in_batches
 from mudik.flows.request import Request
 from mudik.flows.watching import SeriesFailed, watcher
@@ -27,11 +27,9 @@ from mudik.tracking import model, run_content
 from mudik.tracking.environment import TrackingUnavailable, without_secrets
 from mudik.tracking.runs import RunWriter, store_folder, store_texts
 from mudik.tracking.store import Store, open_store
+from mudik.wording import Phrase
 
 __all__ = ["Result", "Retraining", "SeriesFailed", "retraining"]
-
-MOST_FULL_STUDIES = 10
-"""A run of more series than this studies each one briefly."""
 
 Kind = Literal["experiment", "production"]
 
@@ -45,6 +43,7 @@ class Result:
     outcome: Outcome | None = None
     model_uri: str | None = None
     failure: str | None = None
+    change: Phrase | None = None
 
 
 class Retraining:
@@ -58,7 +57,7 @@ class Retraining:
         self.run_id: str | None = None
         self._alone = False
         self._succeeded: set[str] = set()
-        self._failures: dict[str, str] = {}
+        self._failures: dict[str, Failure] = {}
         self._said: list[str] = []
         self._digest: list[str] = []
 
@@ -66,8 +65,8 @@ class Retraining:
         self._said.append(text)
         watcher().say(text)
 
-    def fail(self, name: str, message: str) -> None:
-        self._failures[name] = message
+    def fail(self, name: str, message: str, indonesian: str | None = None) -> None:
+        self._failures[name] = Failure(message, indonesian)
         self._succeeded.discard(name)
         watcher().failed(name, message)
 
@@ -76,6 +75,7 @@ class Retraining:
         if not work:
             return
         self._alone, brief = len(work) == 1 and not self._failures, len(work) > MOST_FULL_STUDIES
+        work = [replace(job, alone=self._alone) for job in work]
         self.run_id = top = self._writer.start(self._kind)
         if not self._alone:
             self._writer.fill(top, run_content.batch_record([job.series for job in work]))
@@ -85,7 +85,7 @@ class Retraining:
             watcher().stage("tracking")
             for job, found in zip(batch, studied.results, strict=True):
                 if isinstance(found, Failure):
-                    yield self._record_failure(top, job, found.message)
+                    yield self._record_failure(top, job, found)
                 else:
                     yield self._record(top, job, found, studied)
                 watcher().advanced()
@@ -96,11 +96,12 @@ class Retraining:
         self._writer.fill(top, record)
         return top
 
-    def _record_failure(self, top: str, job: Job, message: str) -> Result:
+    def _record_failure(self, top: str, job: Job, failure: Failure) -> Result:
+        message = failure.message
         run_id = self._start(top, run_content.failure_record(job.series, job.settings))
         if not self._alone:
             self._writer.end(run_id, message)
-        self.fail(job.series.name, message)
+        self.fail(job.series.name, message, failure.indonesian)
         return Result(job, run_id, failure=message)
 
     def _record(self, top: str, job: Job, found: Described, studied: Studied) -> Result:
@@ -122,10 +123,11 @@ class Retraining:
         if not self._alone:
             writer.end(run_id)
         self._outputs.add_series(job.series.name, found.summary, found.page)
+        self._outputs.add_write_up(job.series.name, found.write_up, self._alone)
         self._succeeded.add(job.series.name)
         self._digest += [_headline(outcome), *(summary.describe(outcome.model) * self._alone)]
         watcher().succeeded(outcome)
-        return Result(job, run_id, outcome, f"{artifacts}/{model.FOLDER}")
+        return Result(job, run_id, outcome, f"{artifacts}/{model.FOLDER}", change=found.change)
 
     def copy_reports(self, names: Sequence[str], folder: Path) -> None:
         """These series' pages or, if the study was brief, the index. Call this before `finish`."""
@@ -172,12 +174,14 @@ class Retraining:
     def _verdict(self) -> str | None:
         if not self._failures:
             return None
-        (name, message), count = next(iter(self._failures.items())), len(self._failures)
-        return f"{name}: {message}" + (f" {count - 1:,} more series failed." if count > 1 else "")
+        (name, failure), count = next(iter(self._failures.items())), len(self._failures)
+        return f"{name}: {failure.message}" + (
+            f" {count - 1:,} more series failed." if count > 1 else ""
+        )
 
     def _summarise(self, *opening: str) -> None:
         counts = f"{len(self._succeeded):,} series forecast, {len(self._failures):,} failed."
-        failures = [f"Error: {name}: {message}" for name, message in self._failures.items()]
+        failures = [f"Error: {name}: {each.message}" for name, each in self._failures.items()]
         lines = [*opening, counts, *failures, *self._said, *self._digest]
         summarise_run(lines, self.store, self.run_id)
 

@@ -9,6 +9,7 @@ from typing import Literal
 from prefect import flow
 
 from mudik.errors import Unavailable
+from mudik.evaluation.study import MOST_FULL_STUDIES
 from mudik.flows.pipeline import Result, Retraining, SeriesFailed, retraining
 from mudik.flows.request import Request
 from mudik.flows.watching import watcher
@@ -121,13 +122,24 @@ def _publish(current: Attempt, run: Retraining, config: Config, test_from: int |
     for standing in edition.standings.values():
         if standing.result == "failed":
             run.fail(standing.name, standing.message)
+    # In a large run, a forecast is compared with the one before only if a message will say so.
+    compared = {n for n in plans if len(plans) <= MOST_FULL_STUDIES or edition.announces(n)}
     work = [
-        Job(plan.arrival.series, plan.settings, plan.arrival.group.horizon, test_from, plan.pinned)
-        for plan in plans.values()
+        Job(
+            plan.arrival.series,
+            plan.settings,
+            plan.arrival.group.horizon,
+            test_from,
+            plan.pinned,
+            plan.tie,
+            edition.previous(plan) if name in compared else None,
+        )
+        for name, plan in plans.items()
     ]
     for result in run.study(work):
         _stage(run, edition, registry, plans[result.job.series.name], result)
-    tasks.commit(edition)
+    for name, message in tasks.commit(edition).items():
+        run.fail(name, message)
     count = edition.count()
     current.run = replace(
         current.run,
@@ -142,6 +154,8 @@ def _publish(current: Attempt, run: Retraining, config: Config, test_from: int |
     if bulletin := edition.bulletin:
         names = [str(each.series) for each in bulletin.headlines]
         run.copy_reports(names, attachments_folder(home, bulletin))
+    if failure := tasks.write_table(home):
+        run.fail("the table of forecasts", failure)
     for remark in tasks.move_aliases(home, registry).remarks():
         run.say(remark)
 
@@ -160,7 +174,7 @@ def _stage(
         name, reason = edition.model_name(series), plan.decision.reason
         version = registry.add_version(name, series, result.model_uri, result.run_id, reason)
         where = Registration(name, version, result.run_id)
-        edition.stage(plan, outcome.model, outcome.prediction, where)
+        edition.stage(plan, outcome.model, outcome.prediction, where, result.change)
 
 
 def _announce(run: Retraining, standings: Sequence[Standing]) -> None:
@@ -176,4 +190,4 @@ def _announce(run: Retraining, standings: Sequence[Standing]) -> None:
 
 
 def _kind(standing: Standing) -> str:
-    return "waiting" if standing.waiting else standing.message.partition(":")[0]
+    return "waiting" if standing.waiting else standing.message.partition(".")[0]

@@ -77,16 +77,21 @@ class ModelOptions(Choices):
         """The hierarchy's rows."""
         return None if self.hierarchy is None else read_parents(Path(self.hierarchy))
 
+    def with_lender(self, reading: ReadOptions) -> ReadOptions:
+        """A lender is read even if it is not among the series asked for."""
+        asked = {name.casefold() for name in reading.series}
+        if not self.like or not asked or self.like.casefold() in asked:
+            return reading
+        return replace(reading, series=(*reading.series, self.like))
+
     def members(
         self, read: Callable[[ReadOptions], list[Series]], reading: ReadOptions
     ) -> list[Member]:
-        """The series that `read` gives, related. A lender is read even if it is not asked for."""
-        settings, pairs, like = self.to_settings(), self.pairs(), self.like
-        asked = {name.casefold() for name in reading.series}
-        if not like or not asked or like.casefold() in asked:
-            return relate(read(reading), settings, pairs)
-        members = relate(read(replace(reading, series=(*reading.series, like))), settings, pairs)
-        return [m for m in members if m.root or m.series.name.casefold() != like.casefold()]
+        """The series that `read` gives and that were asked for, related."""
+        settings, pairs, wider = self.to_settings(), self.pairs(), self.with_lender(reading)
+        members = relate(read(wider), settings, pairs)
+        unasked = None if wider is reading else str(self.like).casefold()
+        return [each for each in members if each.root or each.series.name.casefold() != unasked]
 
 
 def is_date_file(holiday: str) -> bool:

@@ -14,7 +14,6 @@ from mudik.forecaster.x13 import user_regressors
 from mudik.parallel import Failure
 from mudik.report.index import SeriesSummary, batch_page
 from mudik.report.language import Language, printable
-from mudik.report.page import series_page
 from mudik.report.planner_sheets import add_planner_sheets
 from mudik.report.saving import file_stem, replacing
 from mudik.report.sheets import spreadsheet_csv, workbook
@@ -110,8 +109,6 @@ class Outputs:
         (self.folder / link).parent.rmdir()
         if (outcome := summary.outcome) is None:
             return
-        if summary.title:  # The worker that drew the page could not know that it is the only one.
-            self.write("report.html", series_page(outcome, self._lang, alone=True))
         try:
             found = user_regressors(outcome.model, len(outcome.prediction.mean))
         except MudikError as error:

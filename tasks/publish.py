@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mudik.operations.publishing import Alignment, Edition, Plan, align_registry
+from mudik.operations.publishing import Alignment, Edition, Plan, align_registry, refresh_table
 from mudik.tasks.stages import plain_task
 from mudik.tracking.registry import Registry
 
@@ -20,10 +20,16 @@ def judge_challengers(edition: Edition, jobs: int | None) -> Plans:
 
 
 @plain_task("publish")
-def commit(edition: Edition) -> None:
-    edition.commit()
+def commit(edition: Edition) -> dict[str, str]:
+    """Why each series that was staged in vain is not published."""
+    return {each.name: each.message for each in edition.commit()}
 
 
 @plain_task("move the champion aliases")
 def move_aliases(home: Path, registry: Registry) -> Alignment:
     return align_registry(home, registry)
+
+
+@plain_task("write the table of forecasts")
+def write_table(home: Path) -> str | None:
+    return refresh_table(home)

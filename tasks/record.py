@@ -8,13 +8,19 @@ import pandas as pd
 from prefect.artifacts import create_markdown_artifact
 
 from mudik.evaluation.study import Outcome
+from mudik.forecaster.changes import explain_change
+from mudik.operations.ledger import unpack_model
+from mudik.report.changed import change_summary
 from mudik.report.index import SeriesSummary, summarise
+from mudik.report.language import LANGUAGES
 from mudik.report.page import series_page
+from mudik.report.write_up import write_up
 from mudik.tasks.outputs import csv_file
 from mudik.tasks.stage_tables import selection_tables
 from mudik.tasks.stages import Job
 from mudik.tracking import run_content
 from mudik.tracking.store import Store
+from mudik.wording import Phrase
 
 _MOST_SUMMARY_LINES = 200
 
@@ -24,24 +30,33 @@ class Described:
     """An outcome with all that is drawn from it, so that the workers do the drawing.
 
     `runs` are the series' own record and then its models', each with its artifacts. A brief
-    study has only the first, and no `page`.
+    study has only the first, and no `page`. `change` compares the forecast with its champion's.
     """
 
     outcome: Outcome
     summary: SeriesSummary
     page: str | None
     runs: Sequence[tuple[run_content.Record, Mapping[str, str]]]
+    change: Phrase | None
+    write_up: Mapping[str, str | bytes]
 
 
 def describe(job: Job, outcome: Outcome, brief: bool, lang: str) -> Described:
     own = run_content.series_record(outcome, job.horizon)
+    change, said = None, None
+    if job.previous:
+        packed, before = job.previous
+        change = explain_change(unpack_model(packed), before, outcome.model, outcome.prediction)
+    if change:
+        said = Phrase(*(change_summary(change, outcome.model, code) for code in LANGUAGES))
     if brief:
-        return Described(outcome, summarise(outcome), None, [(own, {})])
+        return Described(outcome, summarise(outcome), None, [(own, {})], said, {})
     runs = [(own, _table_files(selection_tables(outcome.model)))]
     for trial in outcome.trials:
         tables = selection_tables(trial.model, run_content.is_linear(trial)) if trial.model else {}
         runs.append((run_content.trial_record(outcome, trial), _table_files(tables)))
-    return Described(outcome, summarise(outcome), series_page(outcome, lang), runs)
+    page = series_page(outcome, lang, change, job.alone)
+    return Described(outcome, summarise(outcome), page, runs, said, write_up(outcome, lang))
 
 
 def summarise_run(lines: Sequence[str], store: Store | None, run_id: str | None = None) -> None:

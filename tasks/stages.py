@@ -16,6 +16,7 @@ from prefect.cache_policies import NO_CACHE
 
 from mudik.errors import MudikError
 from mudik.evaluation import study
+from mudik.forecaster.results import Prediction, Tie
 from mudik.forecaster.specification import Specification
 from mudik.forecaster.stages import STAGES, Stage
 from mudik.parallel import Failure, attempt
@@ -30,13 +31,19 @@ _SERIES_PER_TABLE = 1000
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One series to study. `pinned` skips the selection for the final model."""
+    """One series to study. `pinned` skips the selection for the final model.
+
+    `previous` is its champion's packed model and forecast. It is `alone` if the run has no other.
+    """
 
     series: Series
     settings: Settings
     horizon: int = 12
     test_from: int | None = None
     pinned: Specification | None = None
+    tie: Tie | None = None
+    previous: tuple[bytes, Prediction] | None = None
+    alone: bool = False
 
 
 class Batch:
@@ -132,7 +139,7 @@ def _stage_task(stage: Stage[Any, Any], takes: Iterable[Table]) -> Task[..., Any
 def evaluate(batch: Batch) -> Batch:
     for table in PRODUCES[STAGES[-1].run]:
         batch.check(table)
-    batch.apply(lambda job, value: study.finish(value, job.horizon))
+    batch.apply(lambda job, value: study.finish(value, job.horizon, job.tie))
     batch.tables = {name: batch.check(table) for name, table in RESULTS.items()}
     return batch
 

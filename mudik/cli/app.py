@@ -2,34 +2,60 @@
 
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from mudik.cli import backup, champions, compare, forecast, publish, read, report, run, status, up
+from mudik.cli import (
+    backup,
+    champions,
+    compare,
+    forecast,
+    predict,
+    publish,
+    read,
+    report,
+    run,
+    status,
+    up,
+)
+from mudik.cli.help import Command, Commands
 from mudik.cli.terminal import say
 from mudik.errors import MudikError, Unavailable
 
 app = typer.Typer(
+    cls=Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command(epilog=run.RUN_EXAMPLE)(run.run)
-app.command(epilog=forecast.FORECAST_EXAMPLE)(forecast.forecast)
-app.command(epilog=forecast.BACKTEST_EXAMPLE)(forecast.backtest)
-app.command(epilog=read.READ_EXAMPLE)(read.read)
-app.command(epilog=read.BPS_EXAMPLE)(read.bps)
-app.command(epilog=compare.COMPARE_EXAMPLE)(compare.compare)
-app.command(epilog=report.REPORT_EXAMPLE)(report.report)
-app.command(epilog=publish.INIT_EXAMPLE)(publish.init)
-app.command(epilog=up.UP_EXAMPLE)(up.up)
-app.command(epilog=status.STATUS_EXAMPLE)(status.status)
-app.command(epilog=champions.PREDICT_EXAMPLE)(champions.predict)
-app.command(epilog=champions.ROLLBACK_EXAMPLE)(champions.rollback)
-app.command(epilog=champions.ACCEPT_EXAMPLE)(champions.accept)
-app.command(epilog=backup.BACKUP_EXAMPLE)(backup.backup)
+_COMMANDS: dict[str, tuple[tuple[Callable[..., None], str], ...]] = {
+    "Forecasting": (
+        (run.run, run.RUN_EXAMPLE),
+        (forecast.forecast, forecast.FORECAST_EXAMPLE),
+        (read.read, read.READ_EXAMPLE),
+        (read.bps, read.BPS_EXAMPLE),
+    ),
+    "Looking closer": (
+        (forecast.backtest, forecast.BACKTEST_EXAMPLE),
+        (compare.compare, compare.COMPARE_EXAMPLE),
+        (report.report, report.REPORT_EXAMPLE),
+    ),
+    "Retraining every month": (
+        (publish.init, publish.INIT_EXAMPLE),
+        (up.up, up.UP_EXAMPLE),
+        (status.status, status.STATUS_EXAMPLE),
+        (predict.predict, predict.PREDICT_EXAMPLE),
+        (champions.accept, champions.ACCEPT_EXAMPLE),
+        (champions.rollback, champions.ROLLBACK_EXAMPLE),
+        (backup.backup, backup.BACKUP_EXAMPLE),
+    ),
+}
+for _panel, _commands in _COMMANDS.items():
+    for _command, _example in _commands:
+        app.command(cls=Command, epilog=_example, rich_help_panel=_panel)(_command)
 
 
 def _print_version(wanted: bool) -> None:

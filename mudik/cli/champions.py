@@ -1,64 +1,20 @@
-"""`mudik predict`, `mudik rollback` and `mudik accept`."""
+"""`mudik rollback` and `mudik accept`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mudik.cli.batch import csv_text, print_csv
 from mudik.cli.home_options import DEFAULT_CONFIG, ConfigFile, Home, find_home
 from mudik.cli.model_options import DEFAULT_OUT
-from mudik.cli.terminal import say, warn
-from mudik.errors import MudikError
+from mudik.cli.terminal import say
 from mudik.months import format_month
 
 if TYPE_CHECKING:
     from mudik.operations.ledger import Publication
 
 ACCEPT_EXAMPLE = "Example: mudik accept 'Tanjung Priok' && mudik run"
-PREDICT_EXAMPLE = "Example: mudik predict simulated_passengers --horizon 6 > forecast.csv"
 ROLLBACK_EXAMPLE = "Example: mudik rollback 'Tanjung Priok'"
-
-
-def predict(
-    names: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="NAME", help="Default: every series.", show_default=False),
-    ] = None,
-    horizon: Annotated[
-        int | None,
-        typer.Option(
-            min=1, max=120, metavar="MONTHS", help="Default: as published.", show_default=False
-        ),
-    ] = None,
-    history: Annotated[
-        bool, typer.Option("--history", help="Every forecast ever published, beside the actuals.")
-    ] = False,
-    config: ConfigFile = DEFAULT_CONFIG,
-    home: Home = None,
-) -> None:
-    """Print the champion's forecast as CSV, without refitting and without a server."""
-    from mudik.operations.ledger import read_ledger
-    from mudik.operations.publishing import find_champion, list_champions
-    from mudik.operations.publishing.forecasts import champion_table, history_table
-
-    if history and horizon:
-        raise MudikError("--history prints the forecasts as they were, so it takes no --horizon.")
-    home = find_home(home, config)
-    texts = []  # Gathered first, so that a slow reader cannot hold up a publication.
-    with read_ledger(home) as ledger:
-        found = [find_champion(ledger, name) for name in names] if names else list_champions(ledger)
-        if not found:
-            raise MudikError(f"nothing has been published from {home}. `mudik run` publishes.")
-        for champion in found:
-            if history:
-                texts.append(csv_text(history_table(ledger, champion.data.name)))
-                continue
-            table, notes = champion_table(ledger, champion, horizon)
-            warn(champion.data.name, notes)
-            texts.append(csv_text(table))
-    for index, text in enumerate(texts):
-        print_csv(text, header=not index)
 
 
 def rollback(
@@ -75,7 +31,7 @@ def rollback(
     """Restore the previous champion, and hold its specification through later retrainings."""
     from mudik.operations.attempts import send_alerts
     from mudik.operations.ledger import publishing_lock, read_ledger
-    from mudik.operations.publishing import find_champion, release_hold, roll_back
+    from mudik.operations.publishing import find_champion, refresh_table, release_hold, roll_back
 
     home = find_home(home, config)
     with read_ledger(home) as ledger:
@@ -86,6 +42,8 @@ def rollback(
             say(f"{name}: the next retraining will select a new champion.")
             return
         withdrawn, restored = roll_back(home, name)
+        if withdrawn.tree:
+            say(f"The whole tree of {withdrawn.tree} goes back with {name}, so that it adds up.")
         say(
             f"{name}: the forecast from the data up to {format_month(withdrawn.data.end)} is "
             f"withdrawn. The champion is the one before it, from the data up to "
@@ -96,15 +54,19 @@ def rollback(
             _replace_files(home, withdrawn, restored, out)
         finally:
             moved = _move_alias(home, name)
+        if failure := refresh_table(home):
+            say(f"Error: the table of forecasts was not written: {failure}", style="red")
     send_alerts(home, config, say)
-    if not moved:
+    if failure or not moved:
         raise typer.Exit(1)
 
 
 def _replace_files(
     home: Path, withdrawn: "Publication", restored: "Publication", out: Path
 ) -> None:
+    from mudik.evaluation.study import MOST_FULL_STUDIES
     from mudik.operations.ledger import read_ledger
+    from mudik.operations.publishing import published_with
     from mudik.operations.publishing.forecasts import folders_showing, write_forecasts
     from mudik.tasks.redrawing import in_full, redraw
 
@@ -114,10 +76,14 @@ def _replace_files(
     for folder in folders:
         write_forecasts(home, folder / "forecast.csv")
     with read_ledger(home) as ledger:
-        model = ledger.model(restored)
-    outcome = in_full(model, len(restored.prediction.mean))
+        tree = published_with(ledger, restored)
+        models = [ledger.model(each) for each in tree]
+    outcomes = [
+        in_full(each, len(restored.prediction.mean), brief=len(tree) > MOST_FULL_STUDIES)
+        for each in models
+    ]
     for folder, lang in folders.items():
-        redraw(outcome, folder, lang)
+        redraw(outcomes, folder, lang)
         say(f"The files in {folder} now show it.")
 
 

@@ -111,7 +111,7 @@ def _rows(table: "pd.DataFrame") -> Iterator[list[str]]:
         yield [
             *heading,
             row["method"] + " *" * row["chosen"],
-            row["encoding"],
+            f"{row['encoding']} ({row['remark']})" if row["remark"] else row["encoding"],
             row["inputs"] or "-",
             row["rules"] or "-",
             _strongest(row, "lm_input_"),

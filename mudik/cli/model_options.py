@@ -25,11 +25,6 @@ Jobs = Annotated[
         show_default=False,
     ),
 ]
-Home = Annotated[
-    Path,
-    typer.Option(envvar="MUDIK_HOME", metavar="DIR", help="Where runs, models and history live."),
-]
-DEFAULT_HOME = Path(".mudik")
 DEFAULT_OUT = Path("mudik-out")
 TableName = Literal[
     "forecast", "totals", "holiday", "outliers", "components", "coefficients", "regressors", "x13"
@@ -46,12 +41,9 @@ Lang = Annotated[
     Literal["en", "id"], typer.Option(help="The language of HTML pages: English or Indonesian.")
 ]
 
-_MODEL, _CALENDAR, _RESULTS = "The model", "The calendar", "The results"
-_HYBRID, _PAPER = "The hybrid method", "The paper method"
 
-
-def _option(name: str, metavar: str | None, text: str, panel: str = _MODEL) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, show_default=False, rich_help_panel=panel)
+def option(name: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
 
 
 @dataclass(frozen=True)
@@ -60,123 +52,110 @@ class ModelFlags:
 
     method: Annotated[
         str | None,
-        _option("--method", "hybrid|paper", "hybrid (the default) or the published procedure."),
+        option("--method", "hybrid|paper", "hybrid (the default) or the published procedure."),
     ] = None
     country: Annotated[
         str | None,
-        _option(
+        option(
             "--country",
             "CC",
             "Whose moving holidays, weekend and days off: ID (the default), MY, TR..., or none.",
-            _CALENDAR,
         ),
     ] = None
     holidays: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--holiday",
             "NAME",
             "In place of the country's: eid-al-fitr, eid-al-adha, chinese-new-year, easter, "
             "diwali or nyepi; a file of dates; or none. Repeatable.",
-            _CALENDAR,
         ),
     ] = None
     holiday_dates: Annotated[
         list[str] | None,
-        _option(
-            "--holiday-date",
-            "YYYY-MM-DD",
-            "Replaces the nearest date of a holiday. Repeatable.",
-            _CALENDAR,
+        option(
+            "--holiday-date", "YYYY-MM-DD", "Replaces the nearest date of a holiday. Repeatable."
         ),
     ] = None
     days_off: Annotated[
         list[str] | None,
-        _option("--day-off", "YYYY-MM-DD", "One more day off. Repeatable.", _CALENDAR),
+        option("--day-off", "YYYY-MM-DD", "One more day off. Repeatable."),
     ] = None
     working_days: Annotated[
         list[str] | None,
-        _option(
-            "--working-day", "YYYY-MM-DD", "A day that is worked after all. Repeatable.", _CALENDAR
-        ),
+        option("--working-day", "YYYY-MM-DD", "A day that is worked after all. Repeatable."),
     ] = None
     regressors: Annotated[
         list[str] | None,
-        _option("--regressors", "SOURCE", "Your own, with values for the forecast. Repeatable."),
+        option("--regressors", "SOURCE", "Your own, with values for the forecast. Repeatable."),
     ] = None
     exclude: Annotated[
         list[str] | None,
-        _option("--exclude", "FROM:TO", "Months to ignore, as in 2020-03:2022-06. Repeatable."),
+        option("--exclude", "FROM:TO", "Months to ignore, as in 2020-03:2022-06. Repeatable."),
     ] = None
     breaks: Annotated[
         list[str] | None,
-        _option("--break", "YYYY-MM", "The first month of a new level. Repeatable."),
+        option("--break", "YYYY-MM", "The first month of a new level. Repeatable."),
     ] = None
     hierarchy: Annotated[
         str | None,
-        _option("--hierarchy", "FILE", "A table of unique_id,parent: forecasts that add up."),
+        option("--hierarchy", "FILE", "A table of unique_id,parent: forecasts that add up."),
     ] = None
     like: Annotated[
         str | None,
-        _option(
-            "--like", "NAME", "A longer series in the source, whose pattern short ones borrow."
-        ),
+        option("--like", "NAME", "A longer series in the source, whose pattern short ones borrow."),
     ] = None
     levels: Annotated[
         list[float] | None,
-        _option("--level", "N", "An interval besides 80% and 95%. Repeatable.", _RESULTS),
+        option("--level", "N", "An interval besides 80% and 95%. Repeatable."),
     ] = None
     totals: Annotated[
         str | None,
-        _option("--totals", "sum|mean", "Means suit a price, an index or a rate.", _RESULTS),
+        option("--totals", "sum|mean", "Means suit a price, an index or a rate."),
     ] = None
-    title: Annotated[
-        str | None, _option("--title", "TEXT", "For the report and the chart.", _RESULTS)
-    ] = None
+    title: Annotated[str | None, option("--title", "TEXT", "For the report and the chart.")] = None
     unit: Annotated[
-        str | None, _option("--unit", "TEXT", "What the values count, such as persons.", _RESULTS)
+        str | None, option("--unit", "TEXT", "What the values count, such as persons.")
     ] = None
     alpha: Annotated[
-        float | None, _option("--alpha", "LEVEL", "The tests' significance level. Default: 0.05.")
+        float | None, option("--alpha", "LEVEL", "The tests' significance level. Default: 0.05.")
     ] = None
     membership: Annotated[
         str | None,
-        _option("--membership", "SHAPE", "gaussian (the default), bell, triangular or trapezoid."),
+        option("--membership", "SHAPE", "gaussian (the default), bell, triangular or trapezoid."),
     ] = None
     partition: Annotated[
         str | None,
-        _option("--partition", "cluster|grid", "How ANFIS rules are placed. Default: cluster."),
+        option("--partition", "cluster|grid", "How ANFIS rules are placed. Default: cluster."),
     ] = None
     windows: Annotated[
         list[str] | None,
-        _option(
-            "--window", "FROM:TO", "Days around the holiday, as in -7:-1. Repeatable.", _HYBRID
-        ),
+        option("--window", "FROM:TO", "Days around the holiday, as in -7:-1. Repeatable."),
     ] = None
     transform: Annotated[
         str | None,
-        _option("--transform", "log|sqrt|none", "One scale, instead of a combination.", _HYBRID),
+        option("--transform", "log|sqrt|none", "One scale, instead of a combination."),
     ] = None
     no_outliers: Annotated[
-        bool, _option("--no-outliers", None, "Take every month at face value.", _HYBRID)
+        bool, option("--no-outliers", None, "Take every month at face value.")
     ] = False
-    no_anfis: Annotated[bool, _option("--no-anfis", None, "Use ARIMAX alone.", _HYBRID)] = False
+    no_anfis: Annotated[bool, option("--no-anfis", None, "Use ARIMAX alone.")] = False
     encoding: Annotated[
         str | None,
-        _option("--encoding", "NAME", "none, dummy or proportion. Default: the best.", _PAPER),
+        option("--encoding", "NAME", "none, dummy or proportion. Default: the best."),
     ] = None
     criterion: Annotated[
-        str | None, _option("--criterion", "aic|bic", "Ranks the subsets. Default: aic.", _PAPER)
+        str | None, option("--criterion", "aic|bic", "Ranks the subsets. Default: aic.")
     ] = None
     difference: Annotated[
-        int | None, _option("--difference", "0|1|2", "The differencing. Default: 1.", _PAPER)
+        int | None, option("--difference", "0|1|2", "The differencing. Default: 1.")
     ] = None
     lags: Annotated[
-        str | None, _option("--lags", "LIST", "Pin the ARIMAX's lags, as in 1,11,12.", _PAPER)
+        str | None, option("--lags", "LIST", "Pin the ARIMAX's lags, as in 1,11,12.")
     ] = None
     terms: Annotated[
         list[str] | None,
-        _option("--terms", "NAME", "Pin a calendar term, as in 'Eid month'. Repeatable.", _PAPER),
+        option("--terms", "NAME", "Pin a calendar term, as in 'Eid month'. Repeatable."),
     ] = None
 
     def to_options(self) -> "ModelOptions":

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mudik.cli.groups import with_groups
-from mudik.cli.model_options import DEFAULT_HOME, Home
+from mudik.cli.home_options import DEFAULT_CONFIG, Home, find_home
 from mudik.cli.source_options import SourceOptions, Sources
 from mudik.cli.terminal import print_data, say, show_table
 from mudik.errors import MudikError
@@ -29,11 +29,11 @@ _THREE_DECIMALS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 @with_groups
-def read(sources: Sources, source: SourceOptions, home: Home = DEFAULT_HOME) -> None:
+def read(sources: Sources, source: SourceOptions, home: Home = None) -> None:
     """Show what was understood from a source, as CSV: unique_id,ds,y."""
     from mudik.sources import read_series
 
-    found = read_series(sources, source.to_options(), home / "cache")
+    found = read_series(sources, source.to_options(), find_home(home, DEFAULT_CONFIG) / "cache")
     _write("unique_id,ds,y\n", map(_as_csv, found))
     rows = [_summary(series) for series in found[:_MOST_LISTED]]
     origins = dict.fromkeys(series.source for series in found)
@@ -57,7 +57,7 @@ def bps(
     domain: Annotated[
         str, typer.Option(metavar="NNNN", help="The BPS office: 0000 national, 3500 East Java...")
     ] = "0000",
-    home: Home = DEFAULT_HOME,
+    home: Home = None,
 ) -> None:
     """Search the tables of the BPS WebAPI, or list a table's rows. Needs BPS_API_KEY."""
     from mudik.sources import read_series
@@ -70,7 +70,7 @@ def bps(
     if re.fullmatch(r"([0-9]+/)?[0-9]+", text):
         text = f"bps:{text}" if "/" in text else f"bps:{domain}/{text}"
     if address := parse_address(text):
-        found = read_series([str(address)], cache=home / "cache")
+        found = read_series([str(address)], cache=find_home(home, DEFAULT_CONFIG) / "cache")
         _write(_line(_SUMMARY), (_line(_summary(series)) for series in found))
         say(f"{found[0].source}. Choose a row with: mudik forecast {address} --series NAME")
         _show_notes(found)

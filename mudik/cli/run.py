@@ -26,7 +26,8 @@ from mudik.months import parse_month
 
 RUN_EXAMPLE = "Example: mudik run passengers.xlsx --series 'Tanjung Priok' --out results"
 
-_WRITTEN = ("forecast.csv", "forecast.xlsx", "holiday_effect.csv", "metrics.csv", "outliers.csv")
+_TABLES = "coefficients components forecast holiday_effect metrics outliers regressors totals"
+_WRITTEN = ("forecast.xlsx", *(f"{name}.csv" for name in _TABLES.split()))
 
 
 @with_groups
@@ -39,7 +40,8 @@ def run(
         typer.Argument(
             metavar="SOURCE",
             help="Files, folders or globs; - for standard input; bps:69, bps:DOMAIN/VAR or the "
-            "link of a BPS table; or example. With none, what mudik.toml lists is retrained.",
+            "link of a BPS table; a file's or a database's address; or example. With none, what "
+            "mudik.toml lists is retrained.",
             show_default=False,
         ),
     ] = None,
@@ -99,9 +101,10 @@ def run(
         test_from=test_from,
     )
     replace(options, regressors=()).to_settings()
+    options.pairs()
     if test_from:
         parse_month(test_from, "--test-from")
-    _check_out(out, sources)
+    _check_out(out, [*sources, *options.regressors])
     if publish:
         publish_sources(request, start_again)
         return
@@ -112,21 +115,18 @@ def run(
 
 
 def _checked(sources: Iterable[str]) -> list[str]:
-    """Refuse a missing file before any server starts, and shorten a link to its table's number.
+    """Refuse a missing file before any server starts, and take the secrets out of an address.
 
-    Prefect stores a flow's parameters, and a link may hold a key.
+    Prefect stores a flow's parameters.
     """
-    from mudik.sources.bps import parse_address
+    from mudik.sources import is_remote, storable
     from mudik.sources.files import STDIN, find_files
     from mudik.sources.reading import EXAMPLE
 
-    checked = []
     for source in sources:
-        address = None if os.path.exists(source) else parse_address(source)  # noqa: PTH110
-        if not address and source not in (STDIN, EXAMPLE):
+        if not is_remote(source) and source not in (STDIN, EXAMPLE):
             find_files(source)
-        checked.append(str(address or source))
-    return checked
+    return list(map(storable, sources))
 
 
 def _check_out(out: Path, sources: Iterable[str]) -> None:

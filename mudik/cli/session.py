@@ -1,6 +1,5 @@
 """What surrounds a flow that a command runs: the servers, the terminal and the exit status."""
 
-import gc
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from mudik.cli.batch import exit_if_failed
+from mudik.cli.loading import importing, load_kernels
 from mudik.cli.terminal import say
 from mudik.errors import MudikError
 
@@ -81,8 +81,7 @@ def existing_store(home: Path) -> "Store":
 
 def _load(home: Path) -> None:
     """The slow preparations, which are made while Prefect's server starts."""
-    gc.disable()  # Importing makes little garbage, and looking for it takes a fifth of the time.
-    try:
+    with importing():
         import mudik.flows.pipeline  # noqa: F401
         from mudik.tracking.environment import TrackingUnavailable
         from mudik.tracking.store import open_store
@@ -91,6 +90,4 @@ def _load(home: Path) -> None:
         if not os.environ.get("MLFLOW_TRACKING_URI"):
             with suppress(TrackingUnavailable):
                 open_store(home)
-    finally:
-        gc.freeze()
-        gc.enable()
+        load_kernels()

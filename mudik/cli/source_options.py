@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mudik.cli.model_options import option
+
 if TYPE_CHECKING:
     from mudik.sources import ReadOptions
 
@@ -20,62 +22,54 @@ Sources = Annotated[
 ]
 
 
-def _option(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(
-        name, metavar=metavar, help=text, show_default=False, rich_help_panel="Reading the source"
-    )
-
-
 @dataclass(frozen=True)
 class SourceOptions:
     series: Annotated[
         list[str] | None,
-        _option("--series", "NAME", "Take this series; repeat for more. Default: all of them."),
+        option("--series", "NAME", "Take this series; repeat for more. Default: all of them."),
     ] = None
     until: Annotated[
-        str | None, _option("--until", "YYYY-MM", "Ignore the months after this one.")
+        str | None, option("--until", "YYYY-MM", "Ignore the months after this one.")
     ] = None
     sheet: Annotated[
         list[str] | None,
-        _option("--sheet", "NAME", "The sheet of a workbook to read; repeat, or all, to join."),
+        option("--sheet", "NAME", "The sheet of a workbook to read; repeat, or all, to join."),
     ] = None
     decimal: Annotated[
         str | None,
-        _option("--decimal", "point|comma", "The decimal mark, if 1.234 can be read both ways."),
+        option("--decimal", "point|comma", "The decimal mark, if 1.234 can be read both ways."),
     ] = None
     date_order: Annotated[
         str | None,
-        _option("--date-order", "dmy|mdy|ymd|ydm", "The order of a date such as 01/02/2024."),
+        option("--date-order", "dmy|mdy|ymd|ydm", "The order of a date such as 01/02/2024."),
     ] = None
     year: Annotated[
         int | None,
-        _option("--year", "YYYY", "The year of the first month, if the file gives none."),
+        option("--year", "YYYY", "The year of the first month, if the file gives none."),
     ] = None
     shift: Annotated[
         int,
-        _option("--shift", "N", "Move the months: -1 for figures dated by their release."),
+        option("--shift", "N", "Move the months: -1 for figures dated by their release."),
     ] = 0
     duplicates: Annotated[
         str | None,
-        _option("--duplicates", "first|last|sum|mean", "What to do if a month has two values."),
+        option("--duplicates", "first|last|sum|mean", "What to do if a month has two values."),
     ] = None
     aggregate: Annotated[
         str | None,
-        _option("--aggregate", "sum|mean|last", "Turn daily or weekly rows into months."),
+        option("--aggregate", "sum|mean|last", "Turn daily or weekly rows into months."),
     ] = None
     value: Annotated[
-        str | None, _option("--value", "COLUMN", "In a ledger: the column to add up.")
+        str | None, option("--value", "COLUMN", "In a ledger: the column to add up.")
     ] = None
     by: Annotated[
         list[str] | None,
-        _option("--by", "COLUMN", "In a ledger: a column that tells series apart; repeatable."),
+        option("--by", "COLUMN", "In a ledger: a column that tells series apart; repeatable."),
     ] = None
-    query: Annotated[str | None, _option("--query", "SQL", "What to select from a database.")] = (
-        None
-    )
+    query: Annotated[str | None, option("--query", "SQL", "What to select from a database.")] = None
     text_encoding: Annotated[
         str | None,
-        _option("--text-encoding", "NAME", "The encoding of a text file, such as cp1252."),
+        option("--text-encoding", "NAME", "The encoding of a text file, such as cp1252."),
     ] = None
 
     def to_options(self) -> "ReadOptions":

@@ -26,6 +26,9 @@ from mudik.series import Series
 from mudik.settings import Settings, Totals
 from mudik.wording import Phrase, note, phrase
 
+MOST_FULL_STUDIES = 10
+"""A run of more series than this studies each one briefly."""
+
 Fit = TypeVar("Fit", bound=History | Fitted)
 Next = TypeVar("Next", bound=History | Fitted)
 T = TypeVar("T")

@@ -96,6 +96,10 @@ class Fitted:
         """The calendar matrix for that many months from the start of the history."""
         return self.calendar.matrix(self.series.start, months)
 
+    def reach(self, horizon: int) -> int:
+        """The months of the horizon for which the regressors have values."""
+        return min([horizon, *(each.end - self.series.end for each in self.calendar.regressors)])
+
     def one_step(self, y: Floats) -> Floats:
         """One-month-ahead forecasts of y, which starts with the history and may run past it."""
         return self.floored(self.engine.one_step(y, self.regressors(len(y))))

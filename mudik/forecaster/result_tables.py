@@ -98,8 +98,8 @@ def result_table(name: str, model: Fitted, horizon: int) -> tuple[pd.DataFrame, 
     """
     check_horizon(horizon)
     notes = []
-    if name in _AS_FAR_AS_KNOWN and _reach(model, horizon) < horizon:
-        horizon = _reach(model, horizon)
+    if name in _AS_FAR_AS_KNOWN and model.reach(horizon) < horizon:
+        horizon = model.reach(horizon)
         notes.append(note("regressors-end", month=format_month(model.series.end + horizon)))
     if name == "totals" and not model.settings.totals and not can_be_summed(model):
         notes.append(note("sum-of-levels"))
@@ -118,12 +118,7 @@ def what_if_table(
     if "forecast" not in table:
         return table, notes
     key, before = "period" if "period" in table else "ds", np.full(len(table), np.nan)
-    if known := _reach(model, horizon):
+    if known := model.reach(horizon):
         baseline = result_table(name, model, known)[0].set_index(key)["forecast"]
         before = table[key].map(baseline).to_numpy(float)
     return table.assign(baseline=before, difference=table["forecast"] - before), notes
-
-
-def _reach(model: Fitted, horizon: int) -> int:
-    """The months of the horizon for which the regressors have values."""
-    return min([horizon, *(each.end - model.series.end for each in model.calendar.regressors)])

@@ -14,9 +14,6 @@ from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.results import Prediction
 from mudik.settings import Totals
 
-_COMMON_SHARE = 0.1
-"""Of each month's error variance, the share that all months have in common beyond what the model
-says: it was chosen from the data, and may be the wrong one for the whole year."""
 _NO_FLOW = re.compile(
     r"%|/|=\s*100|\b(index|indeks|ihk|cpi|percent|persen|persentase|rate|ratio|rasio|price|harga"
     r"|per (?!month|bulan)\w+)\b",
@@ -74,7 +71,7 @@ def period_totals(model: Fitted, prediction: Prediction, statistic: Totals) -> P
     earlier = np.where(before, actual, 0).sum(axis=1)
     earlier[before.sum(axis=1) < inside.sum(axis=1)] = np.nan
 
-    correlation = _COMMON_SHARE + (1 - _COMMON_SHARE) * model.correlation(horizon)
+    correlation = model.correlation(horizon)
 
     def distances(bounds: Floats) -> Floats:
         r = np.abs(bounds - prediction.mean)[:, None, :] * inside[:, -horizon:]

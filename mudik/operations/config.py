@@ -19,11 +19,11 @@ from mudik.operations import contacts
 from mudik.operations.cron import check_cron
 from mudik.operations.policy import Policy, Publishing, Rules, Schedule, Thresholds
 from mudik.options import ModelOptions, is_date_file
-from mudik.settings import MAX_HORIZON
-from mudik.sources import ReadOptions
-from mudik.sources.bps import parse_address
+from mudik.settings import MAX_HORIZON, parse_dates
+from mudik.sources import ReadOptions, is_remote, storable
 from mudik.sources.files import STDIN
 from mudik.sources.reading import EXAMPLE
+from mudik.sources.remote import is_address
 
 VERSION = 1
 
@@ -47,12 +47,21 @@ class Group:
 
 
 @dataclass(frozen=True)
+class Export:
+    """The table that the champions' forecasts are written to. `database` holds no secret."""
+
+    database: str = ""
+    table: str = "mudik_forecasts"
+
+
+@dataclass(frozen=True)
 class Config:
     """`renamed` leads from each old name to today's. Addresses are secrets, and are not here."""
 
     groups: tuple[Group, ...]
     policy: Policy
     renamed: Mapping[str, str] = field(default_factory=dict)
+    export: Export | None = None
 
 
 @dataclass(frozen=True)
@@ -113,7 +122,18 @@ def _config(document: dict[str, Any], folder: Path) -> Config:
             'series must be one or more [[series]] tables, each with a source = "FILE".'
         )
     groups = [_group(model | t, f"series[{n}].", folder) for n, t in enumerate(tables, 1)]
-    return Config(tuple(groups), _policy(document, groups), _renamed(document.get("rename", {})))
+    policy, renamed = _policy(document, groups), _renamed(document.get("rename", {}))
+    return Config(tuple(groups), policy, renamed, _export(document.get("publishing", {}), folder))
+
+
+def _export(table: dict[str, Any], folder: Path) -> Export | None:
+    export = _build(Export, table, "publishing.")
+    if not table.keys() & set(_keys(Export)):
+        return None
+    if not is_address(export.database) or export.database.lower().startswith("http"):
+        raise MudikError("publishing.database must be an address, such as postgresql://HOST/NAME.")
+    with _naming("publishing.database"):
+        return replace(export, database=storable(export.database, folder))
 
 
 def _policy(document: dict[str, Any], groups: list[Group]) -> Policy:
@@ -125,7 +145,7 @@ def _policy(document: dict[str, Any], groups: list[Group]) -> Policy:
             raise MudikError(f"schedule.{key} {error}") from None
     alerts = _table(document, "alerts", [*_keys(Thresholds), *contacts.KEYS])
     contacts.check_contacts(alerts)
-    publishing = _table(document, "publishing", _keys(Publishing))
+    publishing = _table(document, "publishing", _keys(Publishing, Export))
     usual = _build(Thresholds, alerts, "alerts."), _build(Publishing, publishing, "publishing.")
     own = {}
     for number, (group, table) in enumerate(zip(groups, document["series"], strict=True), 1):
@@ -168,11 +188,14 @@ def _group(table: dict[str, Any], place: str, folder: Path) -> Group:
     with _naming(f"{place}regressors"):
         regressors = tuple(_locate(source, folder) for source in model.regressors)
     holidays = tuple(str(folder / h) if is_date_file(h) else h for h in model.holidays)
-    identity = json.dumps([choice.source, choice.names, choice.skip, choice.prefix, reading.sheet])
+    hierarchy = model.hierarchy and str(folder / model.hierarchy)
+    named = [storable(each, Path("/")) if is_address(each) else each for each in choice.source]
+    asked = [each for each in (reading.query, reading.value, reading.by) if each]
+    identity = json.dumps([named, choice.names, choice.skip, choice.prefix, reading.sheet, *asked])
     return Group(
         sources,
         replace(reading, series=choice.names),
-        replace(model, regressors=regressors, holidays=holidays),
+        replace(model, regressors=regressors, holidays=holidays, hierarchy=hierarchy),
         _build(_Reach, table, place).horizon,
         choice.prefix,
         choice.skip,
@@ -186,16 +209,21 @@ def _model_options(table: dict[str, Any], place: str) -> ModelOptions:
     named = tuple(holiday for holiday in options.holidays if not is_date_file(holiday))
     for key, value in vars(replace(options, holidays=named, regressors=())).items():
         with _naming(place + key):
-            ModelOptions(**{key: value}).to_settings()
+            if (
+                key == "holiday_dates"
+            ):  # Which holiday each replaces shows when the series are read.
+                parse_dates(value, "a holiday date")
+            else:
+                ModelOptions(**{key: value}).to_settings()
     return options
 
 
 def _locate(source: str, folder: Path) -> str:
-    """A BPS link loses any key that it holds, and a path is taken from the file's folder."""
+    """An address loses any secret that it holds, and a path is taken from the file's folder."""
     if source == STDIN or not source.strip():
         raise MudikError("name a file, a folder or a BPS table.")
-    if address := parse_address(source):
-        return str(address)
+    if is_remote(source):
+        return storable(source, folder)
     if source.startswith("~") or (source == EXAMPLE and not (folder / source).is_file()):
         return source
     is_pattern = glob.has_magic(source) and not (folder / source).exists()

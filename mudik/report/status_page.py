@@ -75,7 +75,7 @@ def status_page(
     ]
     if sum(each.actual is not None for each in series) > _MOST_CHARTS:
         en = f"Only the first {_MOST_CHARTS} series have a chart."
-        blocks.append(Text(t(en, f"Hanya {_MOST_CHARTS} deret pertama yang digambar."), "aside"))
+        blocks.append(Text(t(en, f"Hanya {_MOST_CHARTS} data pertama yang digambar."), "aside"))
     when = f"{t.day(now)}, {_time(now, t)}"
     kind, subtitle = t("Forecast status", "Status prakiraan"), t(f"As of {when}.", f"Per {when}.")
     return render(kind, _headline(series, bool(general), t), subtitle, blocks, t)
@@ -86,7 +86,7 @@ def _headline(series: Sequence[SeriesStatus], general_alert: bool, t: Language) 
     if troubled:
         some, total = t.number(troubled), t.number(len(series))
         en = f"{some} of {total} series {'needs' if troubled == 1 else 'need'} attention"
-        return t(en, f"{some} dari {total} deret perlu perhatian")
+        return t(en, f"{some} dari {total} data perlu perhatian")
     if general_alert:
         return t("Something needs attention", "Ada yang perlu perhatian")
     if not any(each.forecasts for each in series):

@@ -131,7 +131,7 @@ def check_end(series: Series, latest: int) -> list[Note]:
         "stops_early",
         f"The series stops in {end}, while its source goes on to {last}. It may have been "
         "discontinued, or continue under another name.",
-        f"Deret berhenti pada {end}, padahal sumbernya berlanjut hingga {last}. Mungkin deret "
+        f"Data berhenti pada {end}, padahal sumbernya berlanjut hingga {last}. Mungkin data "
         "dihentikan, atau berlanjut dengan nama lain.",
     )
     return [note]

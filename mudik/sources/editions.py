@@ -54,5 +54,5 @@ def _note(old: Observations, newer: Sequence[Observations], months: Ints) -> Not
     is_large = max(new.change(old) or 0 for new in newer) > _LARGE_REVISION
     if is_large:
         en += " The two differ by over 5%, so the series may have a break where they meet."
-        id_ += " Keduanya berselisih lebih dari 5%, jadi deret mungkin patah pada sambungannya."
+        id_ += " Keduanya berselisih lebih dari 5%, jadi data mungkin patah pada sambungannya."
     return Note("newer_sheet", en, id_, warning=is_large)

@@ -86,7 +86,7 @@ def select(gathered: Gathered, wanted: Sequence[str], origin: str) -> Gathered:
             note = Note(
                 "partial_name",
                 f"No series is named {asked!r}; this is the only name that contains it.",
-                f"Tidak ada deret bernama {asked!r}; hanya nama ini yang memuatnya.",
+                f"Tidak ada data bernama {asked!r}; hanya nama ini yang memuatnya.",
             )
             chosen[name] = [replace(first, notes=(*first.notes, note)), *rest]
     return chosen

@@ -160,7 +160,7 @@ def _doubts(outline: Outline, tree: Tree, group: list[int]) -> Iterator[Note]:
             f"In {origin}, {label} labels the rows at {one} and {other}, which have the same "
             "parent and no month in common. They were read as one series.",
             f"Di {origin}, {label} menjadi label baris di {one} dan {other}, yang induknya sama "
-            "dan bulannya tidak beririsan. Keduanya dibaca sebagai satu deret.",
+            "dan bulannya tidak beririsan. Keduanya dibaca sebagai satu rangkaian data.",
         )
     if group[0] in tree.guessed:
         label = words.quoted(tree.lines[group[0]].label)
@@ -168,7 +168,7 @@ def _doubts(outline: Outline, tree: Tree, group: list[int]) -> Iterator[Note]:
             "guessed_parent",
             f"In {origin}, {label} labels several series, and nothing shows what each is part of. "
             "Each was named after the label before it.",
-            f"Di {origin}, {label} menjadi label beberapa deret tanpa tanda induknya. "
+            f"Di {origin}, {label} menjadi label beberapa rangkaian data tanpa tanda induknya. "
             "Masing-masing dinamai menurut label sebelumnya.",
         )
 
@@ -211,7 +211,7 @@ def _number_namesakes(nodes: Sequence[_Node]) -> None:
         note = Note(
             "same_name",
             f"In {node.origin}, {name} heads several series, so they were numbered.",
-            f"Di {node.origin}, {name} menjadi judul beberapa deret, jadi diberi nomor.",
+            f"Di {node.origin}, {name} menjadi judul beberapa rangkaian data, jadi diberi nomor.",
         )
         node.notes.append(note)
         node.name = f"{node.name} ({seen[node.name]})"

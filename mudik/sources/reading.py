@@ -172,7 +172,7 @@ def _join_all(gathered: Gathered, options: ReadOptions, origin: str) -> list[Ser
         note = Note(
             "left_out",
             f"Other series have no values{en} and were left out: {words.listed(empty)}.",
-            f"Deret lain tidak memiliki nilai{id_} dan tidak dipakai: {words.listed(empty)}.",
+            f"Data lain tidak memiliki nilai{id_} dan tidak dipakai: {words.listed(empty)}.",
         )
         found[0] = replace(found[0], notes=(*found[0].notes, note))
     return found

@@ -146,6 +146,7 @@ def _row(run: Run, model: Run) -> dict[str, Any]:
         "chosen": _has_model(model) and model.data.tags.get(CHOSEN_TAG, "true") == "true",
         **{key: params.get(key, "") for key in (*_PARAMS, *_BASIS)},
         **{key: metrics.get(key, float("nan")) for key in ("aic", *_ERRORS)},
+        "remark": params.get("remark", ""),
         **{key: metrics[key] for key in sorted(metrics) if key.startswith("lm_")},
     }
 

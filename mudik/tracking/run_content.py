@@ -140,6 +140,9 @@ def _setting_params(settings: Settings) -> dict[str, str]:
     holidays = (":".join(filter(None, (h.name, h.country))) for h in settings.holidays)
     params: dict[str, object] = {
         "method": settings.method,
+        "country": settings.country,
+        "holiday_dates": ", ".join(map(str, settings.holiday_dates)),
+        "like": settings.lender.name if settings.lender else "",
         "holidays": ", ".join(holidays) or "none",
         "regressors": ", ".join(each.name for each in settings.regressors),
         "exclude": _periods(settings),
@@ -154,13 +157,18 @@ def _setting_params(settings: Settings) -> dict[str, str]:
 
 def _model_params(model: Fitted) -> dict[str, str]:
     network, chosen = model.engine.network, model.specification
-    return _setting_params(model.settings) | {
-        "encoding": model.encoding,
-        "arimax": model.arimax.name,
-        "inputs": ", ".join(chosen.inputs) if network else "",
-        "mfs": str(chosen.size if network else 0),
-        "rules": str(network.n_rules if network else 0),
-    }
+    empty = model.words("no-term")
+    return (
+        _setting_params(model.settings)
+        | ({"remark": empty.en} if empty else {})
+        | {
+            "encoding": model.encoding,
+            "arimax": model.arimax.name,
+            "inputs": ", ".join(chosen.inputs) if network else "",
+            "mfs": str(chosen.size if network else 0),
+            "rules": str(network.n_rules if network else 0),
+        }
+    )
 
 
 def _criteria(model: Fitted) -> dict[str, float]:

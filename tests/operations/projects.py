@@ -12,7 +12,6 @@ from aiosmtpd.smtp import AuthResult
 from processes import free_port
 
 from mudik.forecaster.model_tables import series_table
-from mudik.forecaster.stages import fit
 from mudik.operations.attempts import adopt, attempt
 from mudik.operations.ledger.database import read_ledger, write_ledger
 from mudik.operations.ledger.records import Registration
@@ -50,7 +49,7 @@ class Project:
         with attempt(self.home, "retrain", self.config, print):
             edition = Edition(self.home, self.read(), utc_now(), force)
             for plan in edition.plans(jobs=1):
-                model = fit(plan.arrival.series, plan.settings, plan.pinned)
+                model = plan.member.fit()
                 forecast = model.predict(plan.arrival.group.horizon)
                 where = Registration(edition.model_name(model.series.name), 1, "")
                 edition.stage(plan, model, forecast, where)

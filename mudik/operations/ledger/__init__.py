@@ -8,6 +8,7 @@ from mudik.operations.ledger.database import (
     pack_model,
     read_ledger,
     start_again,
+    unpack_model,
     write_ledger,
 )
 from mudik.operations.ledger.locking import (
@@ -65,5 +66,6 @@ __all__ = [
     "read_ledger",
     "start_again",
     "unfinished_runs",
+    "unpack_model",
     "write_ledger",
 ]

@@ -68,6 +68,10 @@ def pack_model(model: Fitted) -> bytes:
     return zlib.compress(model_to_json(model).encode(), 1)
 
 
+def unpack_model(packed: bytes) -> Fitted:
+    return model_from_json(zlib.decompress(packed))
+
+
 class Ledger:
     """One transaction, from `read_ledger` or `write_ledger`."""
 
@@ -95,10 +99,13 @@ class Ledger:
         return next(self._all(Publication, query, name), None)
 
     def model(self, publication: Publication) -> Fitted:
+        return unpack_model(self.packed_model(publication))
+
+    def packed_model(self, publication: Publication) -> bytes:
         query = "SELECT zlib_json FROM models WHERE name = ? AND number = ?"
-        (packed,) = self._execute(query, [publication.data.name, publication.number]).fetchone()
-        model = model_from_json(zlib.decompress(packed))
-        return replace(model, series=replace(model.series, name=publication.data.name))
+        return bytes(
+            self._execute(query, [publication.data.name, publication.number]).fetchone()[0]
+        )
 
     def has_publications(self) -> bool:
         return bool(self._execute("SELECT 1 FROM publications LIMIT 1").fetchone())

@@ -32,7 +32,8 @@ class Registration:
 class Publication:
     """A forecast with the data it was made from. `number` counts a series' publications from 1.
 
-    The champion is the latest that no rollback has `withdrawn`.
+    The champion is the latest that no rollback has `withdrawn`. Those of one `tree`, named for its
+    root, are published `at` the same moment. `levels` are its intervals besides the usual two.
     """
 
     number: int
@@ -43,14 +44,17 @@ class Publication:
     decision: Decision
     registration: Registration
     withdrawn: bool = False
+    levels: tuple[float, ...] = ()
+    tree: str | None = None
 
 
 @dataclass(frozen=True)
 class Digests:
-    """Of the configured settings, and of the data, regressors and horizon."""
+    """Of the configured settings, of the data, regressors and horizon, and of the calendar."""
 
     settings: str
     inputs: str
+    calendar: str = ""
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,8 @@ class Standing:
     A `retired` series is no longer in mudik.toml, and one that is `unread` had its source fail.
 
     `tried` are the digests of what the last retraining judged, and `accepted` those that a person
-    has let through. `waiting` describes a forecast that needs their approval.
+    has let through. `waiting` describes a forecast that needs their approval. `tree` is the root of
+    its hierarchy.
     """
 
     name: str
@@ -94,6 +99,7 @@ class Standing:
     tried: Digests | None = None
     accepted: Digests | None = None
     former_names: tuple[str, ...] = ()
+    tree: str | None = None
 
     @property
     def withheld(self) -> bool:
@@ -200,8 +206,13 @@ class OutFolder:
 @dataclass(frozen=True)
 class Setup:
     """The mudik.toml that was last used, and the folders that publications were written to. Paths
-    are from the home. It was `started_again` if a person chose to do without a lost ledger."""
+    are from the home. It was `started_again` if a person chose to do without a lost ledger.
+
+    `exported` is a digest of what the database's table of forecasts holds.
+    """
 
     config: str | None = None
     outs: tuple[OutFolder, ...] = ()
     started_again: bool = False
+    exported: str | None = None
+    export_failure: str | None = None

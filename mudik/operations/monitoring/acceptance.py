@@ -23,10 +23,17 @@ class Accepted:
 def accept(home: Path, names: list[str], now: datetime, config: Path | None) -> list[Accepted]:
     """For use while the home's publishing lock is held.
 
-    It covers what the last retraining saw. Anything that has changed since is judged afresh.
+    It covers what the last retraining saw. Anything that has changed since is judged afresh. A tree
+    is released as one.
     """
     with write_ledger(home) as ledger:
         found = {each.name: each for each in (find_series(ledger, name) for name in names)}
+        trees = {each.tree for each in found.values() if each.tree}
+        found |= {
+            n: s
+            for n, s in ledger.standings().items()
+            if s.tree in trees and (s.withheld or s.waiting)
+        }
         released = {name for name, each in found.items() if each.doubts or each.waiting}
         for each in (found[name] for name in released):
             doubts = tuple(replace(doubt, state="accepted") for doubt in each.doubts)

@@ -84,6 +84,7 @@ def assess(home: Path, now: datetime, config: Path | None = None) -> Status:
             runs = [*dead, *ledger.runs("retrain", "publish", most=_RECENT_RUNS)]
             series = [_health(ledger, each, policy, now) for each in ledger.standings().values()]
             found = list(_run_alerts(ledger, runs, policy, now))
+            export_failure = ledger.setup().export_failure
             is_behind = ledger.registry_is_behind() and not live
     except MudikError as error:
         return unreadable(error, now)
@@ -93,6 +94,8 @@ def assess(home: Path, now: datetime, config: Path | None = None) -> Status:
         general.append(alerts.NOTHING_PUBLISHED)
     if is_behind:
         general.append(alerts.REGISTRY_BEHIND)
+    if export_failure:
+        general.append(note("table-behind", error=export_failure))
     if outbox.failure:
         general.append(alerts.webhook_failed(outbox.failure))
     found += [Alert(None, each) for each in general]

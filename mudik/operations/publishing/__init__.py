@@ -11,10 +11,12 @@ from mudik.operations.publishing.champions import (
     find_champion,
     find_series,
     list_champions,
+    published_with,
     release_hold,
     roll_back,
 )
 from mudik.operations.publishing.edition import Edition
+from mudik.operations.publishing.export import refresh_table
 from mudik.operations.publishing.intake import Intake, observe, take_in
 from mudik.operations.publishing.promotion import unsound
 from mudik.operations.publishing.revisions import revisions, values_in
@@ -36,6 +38,8 @@ __all__ = [
     "held_back",
     "list_champions",
     "observe",
+    "published_with",
+    "refresh_table",
     "release_hold",
     "revisions",
     "roll_back",

@@ -37,29 +37,41 @@ def find_series(ledger: Ledger, name: str) -> Standing:
     raise MudikError(f"no series named {name!r} has been published from this home. {hint}")
 
 
+def published_with(ledger: Ledger, champion: Publication) -> list[Publication]:
+    """The champions of its tree, itself among them."""
+    if not champion.tree:
+        return [champion]
+    everything = list_champions(ledger, retired=True)
+    return [each for each in everything if (each.tree, each.at) == (champion.tree, champion.at)]
+
+
 def roll_back(home: Path, name: str) -> tuple[Publication, Publication]:
     """Returns the champion that was withdrawn and the one before it, which is now held.
 
-    This and `release_hold` are for use while the home's publishing lock is held.
+    A tree goes back as one, and a member that was new in it is left without a champion. This and
+    `release_hold` are for use while the home's publishing lock is held.
     """
     with write_ledger(home) as ledger:
-        withdrawn = replace(find_champion(ledger, name), withdrawn=True)
-        name = withdrawn.data.name
-        ledger.save_publication(withdrawn)
+        champion = find_champion(ledger, name)
+        name, standings, headlines = champion.data.name, ledger.standings(), []
+        for each in published_with(ledger, champion):
+            ledger.save_publication(replace(each, withdrawn=True))
+            standing, before = standings[each.data.name], ledger.champion(each.data.name)
+            ledger.save_standing(replace(standing, held=before is not None, accepted=None))
+            if before and ledger.policy().rules(standing.group).publishing.announce:
+                headlines.append(Alert(standing.name, rolled_back(each, before)))
         restored = ledger.champion(name)
         if restored is None:
             raise MudikError(f"{name!r} has no champion before this one to go back to.")
-        standing = replace(ledger.standings()[name], held=True, accepted=None)
-        ledger.save_standing(standing)
-        if ledger.policy().rules(standing.group).publishing.announce:
-            post_bulletin(ledger, [Alert(name, rolled_back(withdrawn, restored))], utc_now())
-    return withdrawn, restored
+        post_bulletin(ledger, headlines, utc_now())
+    return replace(champion, withdrawn=True), restored
 
 
 def release_hold(home: Path, name: str) -> None:
     """Let the next retraining promote a challenger again, even on the same data."""
     with write_ledger(home) as ledger:
-        standing = ledger.standings()[find_champion(ledger, name).data.name]
-        if not standing.held:
-            raise MudikError(f"{standing.name!r} is not held by a rollback.")
-        ledger.save_standing(replace(standing, held=False, digests=None))
+        champion, standings = find_champion(ledger, name), ledger.standings()
+        if not standings[champion.data.name].held:
+            raise MudikError(f"{champion.data.name!r} is not held by a rollback.")
+        for each in published_with(ledger, champion):
+            ledger.save_standing(replace(standings[each.data.name], held=False, digests=None))

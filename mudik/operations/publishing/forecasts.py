@@ -7,7 +7,6 @@ import pandas as pd
 
 from mudik.forecaster.model_tables import forecast_table, labels
 from mudik.months import format_month
-from mudik.notes import Note
 from mudik.operations.homes import as_seen_from
 from mudik.operations.ledger import Ledger, OutFolder, Publication, read_ledger, write_ledger
 from mudik.operations.publishing.champions import list_champions
@@ -15,14 +14,6 @@ from mudik.report.saving import replacing
 from mudik.report.sheets import spreadsheet_csv
 
 _MOST_OUTS = 10
-
-
-def champion_table(
-    ledger: Ledger, champion: Publication, horizon: int | None
-) -> tuple[pd.DataFrame, tuple[Note, ...]]:
-    """The forecast and its notes, as published or, for a horizon, from the stored model."""
-    prediction = ledger.model(champion).predict(horizon) if horizon else champion.prediction
-    return forecast_table(champion.data, prediction), prediction.notes
 
 
 def history_table(ledger: Ledger, name: str) -> pd.DataFrame:
@@ -49,7 +40,10 @@ def history_table(ledger: Ledger, name: str) -> pd.DataFrame:
 def write_forecasts(home: Path, path: Path) -> None:
     """Every champion's forecast, in a file that appears whole or not at all."""
     with read_ledger(home) as ledger:
-        tables = [forecast_table(each.data, each.prediction) for each in list_champions(ledger)]
+        tables = [
+            forecast_table(each.data, each.prediction, each.levels)
+            for each in list_champions(ledger)
+        ]
     if not tables:
         return
     with replacing(path) as partial:

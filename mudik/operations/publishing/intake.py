@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from mudik.errors import MudikError, Unavailable
+from mudik.hierarchy import find_lender, relate
 from mudik.operations.config import Config, Group
 from mudik.operations.ledger import Ledger, Observation
 from mudik.series import Series
@@ -18,9 +19,13 @@ Reader = Callable[[Sequence[str], ReadOptions, Path], list[Series]]
 
 @dataclass(frozen=True, eq=False)
 class Arrival:
+    """In a hierarchy, it has the `root` of its tree."""
+
     series: Series
     settings: Settings
     group: Group
+    root: str | None = None
+    parent: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +75,8 @@ def _arrivals(
         old_names.setdefault(new, []).append(old)
     current = {group.prefix + each.name for each in found}
     skipped = {group.prefix + name for name in group.skip}
-    arrivals = {}
+    named: dict[str, Series] = {}
+    dropped: set[str] = set()
     for series in found:
         names = [group.prefix + each for each in (series.name, *series.former_names)]
         # A former name that now belongs to another series is that one's alone.
@@ -78,16 +84,47 @@ def _arrivals(
         name = next((renamed[each] for each in names if each in renamed), names[0])
         former = tuple(dict.fromkeys(n for n in (*names, *old_names.get(name, ())) if n != name))
         if skipped.intersection([name, *former]):
-            continue
-        if name in arrivals:
+            dropped.add(name)
+        elif name in named:
             raise MudikError(f"with [rename], two series are named {name!r}. Skip or rename one.")
-        arrivals[name] = Arrival(replace(series, name=name, former_names=former), settings, group)
-    return arrivals
+        if name not in dropped or name not in named:
+            named[name] = replace(series, name=name, former_names=former)
+    return _related(group, settings, named, dropped, renamed)
+
+
+def _related(
+    group: Group,
+    settings: Settings,
+    named: Mapping[str, Series],
+    skipped: set[str],
+    renamed: Mapping[str, str],
+) -> dict[str, Arrival]:
+    """The hierarchy and `like` use the source's names. A skipped series can still lend."""
+    today = {old: name for name, each in named.items() for old in each.former_names} | {**renamed}
+
+    def current(name: str) -> str:
+        return name and today.get(group.prefix + name, group.prefix + name)
+
+    pairs, lender = group.model.pairs(), None
+    if settings.like:
+        lender = find_lender(named.values(), current(settings.like)).name
+        if group.model.with_lender(group.reading) is not group.reading:
+            skipped = {*skipped, lender}
+    if pairs is not None:
+        pairs = [(current(child), current(parent)) for child, parent in pairs]
+        above = {parent for _, parent in pairs}
+        pairs = [pair for pair in pairs if pair[0] in above or pair[0] not in skipped]
+    kept = [each for name, each in named.items() if name not in skipped or name == lender]
+    return {
+        each.series.name: Arrival(each.series, each.settings, group, each.root, each.parent)
+        for each in relate(kept, replace(settings, like=lender), pairs)
+        if each.root or each.series.name not in skipped
+    }
 
 
 def _read(group: Group, renamed: Mapping[str, str], home: Path, read: Reader) -> list[Series]:
     """`names` may give a series by the name that the source no longer uses."""
-    reading, prefix = group.reading, group.prefix
+    reading, prefix = group.model.with_lender(group.reading), group.prefix
     try:
         return read(group.sources, reading, home / "cache")
     except MudikError as error:

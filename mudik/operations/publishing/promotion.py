@@ -38,7 +38,7 @@ def judge(
     if asked:
         return Decision("promoted", "The settings were changed, or a rollback was released.")
     if challenger.specification == champion:
-        return Decision("promoted", "The challenger has the champion's specification.")
+        return Decision("promoted", "The new data call for the same model as before.")
     earliest = first_cutoff(series, settings) or series.end
     cutoffs = [series.end - back for back in _MONTHS_BACK if series.end - back >= earliest]
     theirs = _error(series, settings, cutoffs, champion)

@@ -1,14 +1,16 @@
 """What a retraining has to do for each series. Finding that out fits nothing and writes nothing."""
 
-import hashlib
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from mudik.forecaster.history import is_short
+from mudik.forecaster.results import Tie
 from mudik.forecaster.specification import Specification
+from mudik.hierarchy import Member
 from mudik.months import format_month
 from mudik.operations.ledger import Decision, Digests, Ledger, Publication, Standing
+from mudik.operations.publishing.digests import FACTS, digests_of, has_same_dates
 from mudik.operations.publishing.gate import examine
 from mudik.operations.publishing.intake import Arrival, Intake
 from mudik.operations.publishing.texts import held_back
@@ -31,6 +33,23 @@ class Plan:
     settings: Settings
     decision: Decision
     pinned: Specification | None = None
+    tie: Tie | None = None
+
+    @property
+    def name(self) -> str:
+        return self.arrival.series.name
+
+    @property
+    def unit(self) -> str:
+        """What is published as one: its tree, or else the series alone."""
+        return self.arrival.root or self.name
+
+    @property
+    def member(self) -> Member:
+        arrival = self.arrival
+        return Member(
+            arrival.series, self.settings, arrival.root, arrival.parent, self.pinned, self.tie
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +70,12 @@ class Survey:
         self.policy, self.before = ledger.policy(), ledger.standings()
         self.standings: dict[str, Standing] = {}
         self.steps: dict[str, Plan | Contest] = {}
-        self._now, self._force = now, force
+        self._now = now
         for name, arrival in intake.arrivals.items():
-            self.standings[name], step = self._look_at(ledger, arrival)
+            self.standings[name], step = self._look_at(ledger, arrival, force)
             if step:
                 self.steps[name] = step
+        self._keep_together(ledger, intake)
         if all(group.key for group in intake.groups):
             self.standings |= {each.name: each for each in self._absent(ledger, intake)}
 
@@ -77,13 +97,47 @@ class Survey:
             return not (failed_to_fit and before.tried == after.tried)
         return after.result != "unread" and _trouble(before) != _trouble(after)
 
-    def _look_at(self, ledger: Ledger, arrival: Arrival) -> tuple[Standing, Plan | Contest | None]:
-        series, group, digests = arrival.series, arrival.group, _digests(arrival)
+    def _keep_together(self, ledger: Ledger, intake: Intake) -> None:
+        """A tree is fitted whole or not at all, and no series borrows data that is held back."""
+        trees: dict[str | None, list[str]] = {}
+        for name, arrival in intake.arrivals.items():
+            trees.setdefault(arrival.root, []).append(name)
+            lender = arrival.settings.lender if name in self.steps else None
+            lent = (
+                lender
+                and is_short(arrival.series, arrival.settings)
+                and self.standings.get(lender.name)
+            )
+            if lent and lent.withheld:
+                self.stop(name, f"it borrows from {lent.name!r}, whose data is held back.")
+        trees.pop(None, None)
+        for root, names in trees.items():
+            if failed := [name for name in names if self.standings[name].result == "failed"]:
+                for name in self.steps.keys() & names:
+                    self.stop(name, waits_for(str(root), failed[0]))
+            elif self.steps.keys() & names:
+                for name in (name for name in names if name not in self.steps):
+                    self.standings[name], step = self._look_at(ledger, intake.arrivals[name], True)
+                    if step:
+                        self.steps[name] = step
+
+    def stop(self, name: str, message: str) -> None:
+        self.steps.pop(name, None)
+        self.standings[name] = replace(
+            self.standings[name], result="failed", message=message, tried=None
+        )
+
+    def _look_at(
+        self, ledger: Ledger, arrival: Arrival, force: bool
+    ) -> tuple[Standing, Plan | Contest | None]:
+        series, group, digests = arrival.series, arrival.group, digests_of(arrival)
         before = self.before.get(series.name) or Standing(
             series.name, None, self._now, "failed", ""
         )
+        before = _with_calendar(ledger, before, digests, group.horizon)
         after = replace(
             before,
+            tree=arrival.root,
             group=group.key or (None if before.result == "retired" else before.group),
             at=self._now,
             result="unchanged",
@@ -93,7 +147,7 @@ class Survey:
             tried=digests,
             accepted=None,
         )
-        if digests == before.digests and digests != before.accepted and not self._force:
+        if digests == before.digests and digests != before.accepted and not force:
             return after, None
         champion = ledger.champion(series.name)
         if champion and series.end < champion.data.end and group.key and not group.reading.until:
@@ -107,7 +161,12 @@ class Survey:
             after = replace(after, doubts=doubts)
         if after.withheld:
             return replace(after, result="failed", message=held_back(after).en), None
-        if before.waiting and digests == before.tried and self.needs_approval(after):
+        if (
+            before.waiting
+            and digests == before.tried
+            and self.needs_approval(after)
+            and not (force and arrival.root)
+        ):
             return replace(after, message=before.message, waiting=before.waiting), None
         return after, _step(ledger, arrival, champion, before, after)
 
@@ -133,6 +192,20 @@ class Survey:
                 yield replace(gone, result="retired", message="It is no longer in mudik.toml.")
 
 
+def waits_for(root: str, name: str) -> str:
+    return f"its tree, {root!r}, is published as one, and waits for {name!r}."
+
+
+def _with_calendar(ledger: Ledger, before: Standing, now: Digests, horizon: int) -> Standing:
+    """Release 0.1 kept no digest of the calendar. Its champion has the dates themselves."""
+    old = before.digests
+    if not old or old.calendar or (old.settings, old.inputs) != (now.settings, now.inputs):
+        return before
+    champion = ledger.champion(before.name)
+    same = champion and has_same_dates(ledger.model(champion), horizon)
+    return replace(before, digests=now) if same else before
+
+
 def _trouble(standing: Standing) -> object:
     problem = None if standing.result in ("published", "unchanged") else standing.message
     return problem, standing.waiting, standing.doubts
@@ -156,7 +229,7 @@ def _step(
     settings = _without(arrival.settings, after)
     if champion is None:
         return Plan(arrival, settings, _FIRST)
-    asked = before.digests is None or before.digests.settings != _digests(arrival).settings
+    asked = before.digests is None or before.digests.settings != digests_of(arrival).settings
     if before.held and not asked:
         kept = _held_settings(ledger.model(champion).settings, arrival.settings, before)
         return Plan(arrival, _without(kept, after), ROLLED_BACK, champion.specification)
@@ -168,28 +241,13 @@ def _without(settings: Settings, standing: Standing) -> Settings:
 
 
 def _held_settings(champion: Settings, configured: Settings, before: Standing) -> Settings:
-    """The rollback may have undone a change of settings. Only the regressors' values are new, and
-    the months that are set aside."""
+    """The rollback may have undone a change of settings. Only the regressors' values and the
+    `FACTS` are new, and the months that are set aside."""
     fresh = {each.name: each for each in configured.regressors}
     doubted = {(each.month, each.month) for each in before.doubts} - set(configured.exclude)
     return replace(
         champion,
+        **{name: getattr(configured, name) for name in FACTS},
         regressors=tuple(fresh.get(each.name, each) for each in champion.regressors),
         exclude=tuple(period for period in champion.exclude if period not in doubted),
     )
-
-
-def _digests(arrival: Arrival) -> Digests:
-    """Settings at their defaults are left out, so that a release may add one."""
-    settings, usual = arrival.settings, vars(Settings())
-    chosen = {name: value for name, value in vars(settings).items() if value != usual[name]}
-    if "holidays" in chosen:
-        chosen["holidays"] = [(h.name, h.country, h.dates) for h in settings.holidays]
-    if settings.regressors:
-        chosen["regressors"] = [each.name for each in settings.regressors]
-    inputs = [each.fingerprint for each in (arrival.series, *settings.regressors)]
-    return Digests(_digest(chosen), _digest([inputs, arrival.group.horizon]))
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:16]

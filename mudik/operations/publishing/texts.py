@@ -14,8 +14,11 @@ from mudik.wording import Phrase, note, phrase
 _MOST_DOUBTS = 3
 
 
-def published(publication: Publication) -> Note:
-    return note("published", headline=_headline(publication.data, publication.prediction))
+def published(publication: Publication, change: Phrase | None) -> Note:
+    headline = _headline(publication.data, publication.prediction)
+    if change:
+        return note("published/changed", headline=headline, change=change)
+    return note("published", headline=headline)
 
 
 def rolled_back(withdrawn: Publication, restored: Publication) -> Note:

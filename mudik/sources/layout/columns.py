@@ -121,7 +121,7 @@ def _leave_out_side_columns(table: Table, roles: Roles, filled: Ints) -> None:
         cells = (table.grid.cell(table.rows[0], column) for column in aside[:8])
         letters = ", ".join(cell.rstrip("0123456789") for cell in cells)
         en = f"In {table.grid.origin}, the numbers in column {letters} were not read as a series."
-        id_ = f"Di {table.grid.origin}, angka pada kolom {letters} tidak dibaca sebagai deret."
+        id_ = f"Di {table.grid.origin}, angka pada kolom {letters} tidak dibaca sebagai data."
         table.notes.append(Note("side_columns", en, id_))
 
 

@@ -144,7 +144,7 @@ def _warn_if_it_changes(table: Table, label: Label, rest: Sequence[Label]) -> No
         f"In {table.grid.origin}, the label changes from {before} to {after} at cell {cell}. "
         "No month repeats, so both were read as one series.",
         f"Di {table.grid.origin}, label berubah dari {before} menjadi {after} pada sel {cell}. "
-        "Tidak ada bulan yang berulang, jadi keduanya dibaca sebagai satu deret.",
+        "Tidak ada bulan yang berulang, jadi keduanya dibaca sebagai satu rangkaian data.",
     )
     table.notes.append(note)
 

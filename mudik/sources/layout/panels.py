@@ -219,7 +219,7 @@ def _drop_attributes(
         note = Note(
             "fixed_columns",
             f"In {origin}, {names} never change within a series and were not read as series.",
-            f"Di {origin}, {names} tidak pernah berubah dalam satu deret dan tidak dibaca.",
+            f"Di {origin}, {names} tidak berubah dalam satu rangkaian data dan tidak dibaca.",
             warning=not all(words.mentions(table.headings[c], words.POSITION) for c in fixed),
         )
         table.notes.append(note)

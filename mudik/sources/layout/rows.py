@@ -121,6 +121,6 @@ def _warn_of_unread_numbers(table: Table, unused: Sequence[Label]) -> None:
                 f"In {grid.origin}, {text} in cell {cell} and others like it are not plain "
                 "numbers, so they were not read as a series.",
                 f"Di {grid.origin}, {text} pada sel {cell} dan yang serupa bukan angka biasa, "
-                "jadi tidak dibaca sebagai deret.",
+                "jadi tidak dibaca sebagai data.",
             )
             table.notes.append(note)
