@@ -45,6 +45,12 @@ print(time.perf_counter() - started)
 """
 
 
+def write_batch(folder: str, count: int, months: int) -> None:
+    series = (passengers(seed, name=f"s{seed}") for seed in range(count))
+    tables = (series_table(each.until(each.start + months - 1)) for each in series)
+    pd.concat(tables).to_csv(Path(folder, "batch.csv"), index=False)
+
+
 def one_series(repeats: int = 3) -> tuple[float, float]:
     """Median seconds of `mudik run example`, and of an empty flow on Prefect's temporary server."""
     with tempfile.TemporaryDirectory() as folder:
@@ -60,8 +66,7 @@ def one_series(repeats: int = 3) -> tuple[float, float]:
 def batch(count: int) -> tuple[float, float]:
     """Seconds of `mudik run`, with registration, and of `mudik forecast`."""
     with tempfile.TemporaryDirectory() as folder:
-        series = (passengers(seed, name=f"s{seed}") for seed in range(count))
-        pd.concat(map(series_table, series)).to_csv(Path(folder, "batch.csv"), index=False)
+        write_batch(folder, count, 144)
         _timed(folder, *MUDIK, "run", "example")
         run = _timed(folder, *MUDIK, "run", "batch.csv", "--publish")
         return run, _timed(folder, *MUDIK, "forecast", "batch.csv")
@@ -80,16 +85,20 @@ def _timed(folder: str, *words: str) -> float:
     return time.perf_counter() - started
 
 
-def _python(folder: str, *words: str) -> str:
+def environment(folder: str) -> dict[str, str]:
     own = ("MLFLOW_", "MUDIK_", "PREFECT_")
-    env = {name: value for name, value in os.environ.items() if not name.startswith(own)} | {
+    return {name: value for name, value in os.environ.items() if not name.startswith(own)} | {
         "DO_NOT_TRACK": "1",
         "MLFLOW_DISABLE_TELEMETRY": "true",
         "PREFECT_HOME": str(Path(folder, "prefect")),
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
         "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "300",
     }
-    done = subprocess.run([sys.executable, *words], cwd=folder, env=env, capture_output=True)
+
+
+def _python(folder: str, *words: str) -> str:
+    command = [sys.executable, *words]
+    done = subprocess.run(command, cwd=folder, env=environment(folder), capture_output=True)
     if done.returncode:
         raise SystemExit(done.stderr.decode())
     return done.stdout.decode()

@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import peers
+import production_speed
 import run_speed
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
@@ -150,12 +151,21 @@ def tree(series: list[Series], folder: Path) -> None:
 def run(series: list[Series], folder: Path) -> None:
     report("mudik run / an empty Prefect flow, one series", *run_speed.one_series())
     published, forecast = run_speed.batch(1000)
+    floor = run_speed.mlflow_floor(1000)
     report("mudik run --publish / mudik forecast, 1,000 series", published, forecast)
-    report("MLflow's calls alone / mudik forecast", run_speed.mlflow_floor(1000), forecast)
+    report("mudik run --publish / MLflow's calls alone", published, floor)
+
+
+def production(series: list[Series], folder: Path) -> None:
+    small, large = map(production_speed.two_months, (1000, 10_000))
+    for step, (elapsed, megabytes) in large.items():
+        if elapsed:
+            report(f"{step}, 10,000 series / 1,000", elapsed, small[step][0])
+        print(f"    {step}: {megabytes:.0f} MB in the largest process")
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (fits, anfis, start, scale, tree, run)}
+    parts = {part.__name__: part for part in (fits, anfis, start, scale, tree, run, production)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("source", help="real series for the comparisons with the peers")
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))

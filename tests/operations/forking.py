@@ -98,7 +98,7 @@ def _warm_up(folder):
     from mudik.flows import pipeline
     from mudik.forecaster.stages import fit
     from mudik.settings import Settings
-    from mudik.sources import ReadOptions
+    from mudik.sources import ReadOptions, fetching
     from mudik.sources.bps import client
     from mudik.tasks.stages import ingest
     from mudik.tracking.registry import Registry
@@ -108,6 +108,7 @@ def _warm_up(folder):
         importlib.import_module(module)
     pipeline.MOST_FULL_STUDIES = 1  # A brief study is published in the same way.
     client.PAUSE_SECONDS, client.BACKOFF_SECONDS = 0, (0, 0, 0)
+    fetching.BACKOFF_SECONDS = (0, 0, 0)
     Registry(open_store(folder))
     (series,) = ingest.fn(["example"], ReadOptions(), folder)
     fit(series, Settings()).predict(12)

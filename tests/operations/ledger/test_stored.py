@@ -22,11 +22,15 @@ from mudik.operations.publishing.champions import roll_back
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 STORED = FIXTURES / "format-1"
+MODELS = [
+    *(f"format-1/models/{name}" for name in ("hybrid", "hybrid-anfis", "paper")),
+    *(f"format-2/models/{name}" for name in ("country", "borrowed", "mostly-zero", "paper")),
+]
 
 
 @pytest.fixture
-def stored(project):
-    shutil.copytree(STORED / "project", project.folder, dirs_exist_ok=True)
+def stored(project, request):
+    shutil.copytree(getattr(request, "param", STORED) / "project", project.folder, dirs_exist_ok=True)
     (project.folder / "home").rename(project.home)
     return project
 
@@ -36,10 +40,10 @@ def check_equal(table, expected):
 
 
 @pytest.mark.filterwarnings("ignore::mudik.errors.MudikWarning")
-@pytest.mark.parametrize("name", ["hybrid", "hybrid-anfis", "paper"])
+@pytest.mark.parametrize("name", MODELS)
 def test_a_stored_model_gives_the_forecast_that_it_gave_then(name):
-    model = mudik.load(STORED / "models" / f"{name}.json")
-    check_equal(model.forecast(18), STORED / "models" / f"{name}.csv")
+    model = mudik.load(FIXTURES / f"{name}.json")
+    check_equal(model.forecast(18), FIXTURES / f"{name}.csv")
     assert "simulated" in model.summary()
 
 
@@ -79,3 +83,17 @@ def test_a_damaged_home_gets_a_plain_message(stored, command):
     (stored.home / "published.db").write_bytes(b"not a database" * 100)
     with pytest.raises(MudikError, match=r"published\.db is damaged.*backup"):
         command("status")
+
+
+@pytest.mark.parametrize("stored", [FIXTURES / "format-2"], indirect=True)
+def test_a_stored_tree_a_rollback_and_held_data_go_on_from_where_they_were(stored, command):
+    for options, name in [(["--horizon", 12], "forecast"), (["--history"], "history")]:
+        table = pd.read_csv(io.StringIO(command("predict", *options).stdout))
+        expected = FIXTURES / "format-2" / f"{name}.csv"
+        check_equal(table[pd.read_csv(expected).columns], expected)
+    standings = stored.retrain()
+    assert standings.pop("simulated road").withheld
+    assert standings["simulated rail"].held
+    assert {each.result for each in standings.values()} == {"unchanged"}
+    roll_back(stored.home, "simulated west")
+    assert stored.champion("simulated total").number == 1

@@ -108,5 +108,5 @@ def test_a_home_of_the_first_release_notices_a_changed_date_too(
     project.config.write_text(project.config.read_text() + '[model]\nholidays = ["eid-al-fitr"]\n')
     if is_moved:
         move_eid(date(2010, 9, 10), date(2010, 9, 9))
-    assert project.retrain()["simulated rail"].result == result
-    assert project.champion("simulated rail").decision.action != "promoted" or not is_moved
+    standing = project.retrain()["simulated rail"]
+    assert (standing.result, standing.held) == (result, True)
