@@ -28,6 +28,8 @@ def _laid_out(params: list[Any]) -> list[Any]:
     for param in params:
         if getattr(param, "is_flag", False):
             param.metavar = ""  # A flag takes no value, so it shows no type.
+        if param.param_type_name == "argument":
+            param.display_type_rich = lambda ctx: ""  # Nor is `<list[str]>` of use to anyone.
     if len(params) <= _MOST_IN_ONE_PANEL:
         return params
     places = {param: _PLACES.get(param.opts[0], (0, None)) for param in params}

@@ -38,7 +38,8 @@ Table = Annotated[
     ),
 ]
 Lang = Annotated[
-    Literal["en", "id"], typer.Option(help="The language of HTML pages: English or Indonesian.")
+    Literal["en", "id"],
+    typer.Option(help="The language of pages and workbooks: English or Indonesian."),
 ]
 
 

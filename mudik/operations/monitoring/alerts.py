@@ -11,7 +11,7 @@ from mudik.notes import Note
 from mudik.operations.ledger import Observation, Publication, Run, Standing
 from mudik.operations.monitoring.scoring import Scored, accuracy
 from mudik.operations.policy import Policy, Schedule, Thresholds
-from mudik.operations.publishing import held_back, revisions, set_aside, values_in
+from mudik.operations.publishing import held_back, revisions, set_aside
 from mudik.series import Series
 from mudik.wording import note
 
@@ -161,7 +161,7 @@ def changed_history(
     lost: set[int] = set()
     revised: dict[int, float] = {}
     for old in (*before, *arrival, *kept[-1:]):
-        lost.update(old.months[~np.isnan(old.values) & np.isnan(values_in(data, old))].tolist())
+        lost.update(old.months[~np.isnan(old.values) & np.isnan(data.at(old.months))].tolist())
         changes = revisions(old, data)
         large = changes > limits.revision_percent
         revised |= zip(old.months[large].tolist(), changes[large].tolist(), strict=True)

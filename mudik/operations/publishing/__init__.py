@@ -19,7 +19,7 @@ from mudik.operations.publishing.edition import Edition
 from mudik.operations.publishing.export import refresh_table
 from mudik.operations.publishing.intake import Intake, observe, take_in
 from mudik.operations.publishing.promotion import unsound
-from mudik.operations.publishing.revisions import revisions, values_in
+from mudik.operations.publishing.revisions import revisions
 from mudik.operations.publishing.survey import Plan, Survey
 from mudik.operations.publishing.texts import held_back, set_aside
 
@@ -46,5 +46,4 @@ __all__ = [
     "set_aside",
     "take_in",
     "unsound",
-    "values_in",
 ]

@@ -16,7 +16,6 @@ from mudik.forecaster.results import Prediction
 from mudik.months import format_month, format_months
 from mudik.operations.ledger import Doubt
 from mudik.operations.publishing.oddities import Figure, Upheaval, figures, upheaval
-from mudik.operations.publishing.revisions import values_in
 from mudik.report.language import Language
 from mudik.series import Series
 from mudik.settings import Settings
@@ -160,7 +159,7 @@ def _about_history(whole: Upheaval, old: Series, new: Series) -> Doubt:
     )
     key = f"{whole.kind} {whole.size:.2g}"
     if whole.kind == "rewritten":
-        key = replace(old, values=values_in(new, old)).fingerprint
+        key = replace(old, values=new.at(old.months)).fingerprint
     return Doubt(key, None, whole.size, text, new.end)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from mudik.arrays import Floats
 from mudik.forecaster.results import Prediction
-from mudik.operations.publishing.revisions import revisions, values_in
+from mudik.operations.publishing.revisions import revisions
 from mudik.series import Series
 
 _CODE = re.compile(r"-?(9{3,}(\.9+)?|8{4,})")
@@ -78,7 +78,7 @@ class Upheaval:
 def common_factor(old: Series, new: Series) -> float:
     """The median of new / old, which is 1 unless most of the history has changed."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = values_in(new, old) / old.values
+        ratios = new.at(old.months) / old.values
     ratios = ratios[np.isfinite(ratios) & (ratios != 0)]
     return float(np.median(ratios)) if len(ratios) else 1.0
 
@@ -106,7 +106,7 @@ def figures(old: Series, forecast: Prediction, new: Series, factor: float) -> It
     """Each value that `old` lacks or has otherwise, in order. Months that were added before its
     start are not judged. `old` and its forecast are first put on the new data's scale."""
     scale = common_factor(old, new)
-    before = values_in(old, new) * scale
+    before = old.at(new.months) * scale
     differs = ~np.isnan(new.values) & ~np.isclose(new.values, before, 1e-9, 0)
     for index in np.flatnonzero(differs & (new.months >= old.start)).tolist():
         month, value = new.start + index, float(new.values[index])

@@ -13,11 +13,4 @@ def revisions(old: Series, new: Series) -> Floats:
     """
     sizes = np.abs(old.values)
     base = np.maximum(sizes, max(0.1 * float(np.nanmean(sizes)), 1e-300))
-    return np.asarray(100 * np.abs(values_in(new, old) - old.values) / base)
-
-
-def values_in(series: Series, grid: Series) -> Floats:
-    """The series' values in the months of `grid`, with NaN where it has none."""
-    index = grid.months - series.start
-    inside = (index >= 0) & (index < len(series))
-    return np.where(inside, series.values[np.clip(index, 0, len(series) - 1)], np.nan)
+    return np.asarray(100 * np.abs(new.at(old.months) - old.values) / base)

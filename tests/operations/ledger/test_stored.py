@@ -30,7 +30,9 @@ MODELS = [
 
 @pytest.fixture
 def stored(project, request):
-    shutil.copytree(getattr(request, "param", STORED) / "project", project.folder, dirs_exist_ok=True)
+    shutil.copytree(
+        getattr(request, "param", STORED) / "project", project.folder, dirs_exist_ok=True
+    )
     (project.folder / "home").rename(project.home)
     return project
 
