@@ -85,7 +85,7 @@ def test_a_run_writes_its_files(done):
         *("forecast.csv", "metrics.csv", "holiday_effect.csv", "outliers.csv"),
         *("totals.csv", "components.csv", "coefficients.csv", "regressors.csv"),
         *("forecast.xlsx", "forecast.png", "report.html", "model.json"),
-        *("regressors.dat", "regressors.spc"),
+        *("regressors.dat", "regressors.spc", "write-up"),
     }
     sheet = pd.read_excel(done.out / "forecast.xlsx", engine="calamine")
     pd.testing.assert_frame_equal(sheet, pd.read_csv(done.out / "forecast.csv"), check_dtype=False)

@@ -23,12 +23,12 @@ ALWAYS = {"forecast.xlsx", "report.html"}
 
 
 def written(folder, outcomes, lang="en", failures=None):
-    outputs = Outputs(folder, lang)
+    outputs, alone = Outputs(folder, lang), len(outcomes) == 1 and not failures
     for each in outcomes:
         outputs.add_tables({name: t.checked([each]) for name, t in RESULTS.items()}, each.brief)
-        page = None if each.brief else series_page(each, lang)
+        page = None if each.brief else series_page(each, lang, alone=alone)
         outputs.add_series(each.model.series.name, summarise(each), page)
-    outputs.finish(failures or {}, len(outcomes) == 1 and not failures)
+    outputs.finish(failures or {}, alone)
     return openpyxl.load_workbook(folder / "forecast.xlsx")
 
 
