@@ -30,6 +30,7 @@ $(BIN)/python:
 	@echo "Installing into .venv, which takes a minute or two the first time."
 	@$(PIP) uv
 	@$(call install_editable,.)
+	@$(BIN)/python -m compileall -q mudik flows tasks schemas
 	@$(BIN)/mudik forecast example > /dev/null
 	@touch $@
 
