@@ -45,7 +45,7 @@ def _cluster(folder: str) -> Iterator[tuple[str, list[int]]]:
         started = []
         for words in (scheduler, worker, worker):
             child = stack.enter_context(_start(folder, "-m", "dask", *words, *quiet))
-            stack.callback(child.terminate)
+            stack.callback(child.kill)  # A worker that has run tasks outlasts SIGTERM.
             started.append(child.pid)
         yield address, started
 
