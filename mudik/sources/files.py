@@ -10,7 +10,7 @@ from mudik.errors import MudikError
 from mudik.notes import Note
 from mudik.sources import limits
 from mudik.sources.bps import TableYear, parse_saved_reply
-from mudik.sources.formats import read_delimited, to_utf8
+from mudik.sources.formats import read_delimited, read_parquet, read_webpage, read_workbook, to_utf8
 from mudik.sources.grid import Grid
 from mudik.sources.observations import Observations
 from mudik.sources.read_options import ReadOptions
@@ -79,12 +79,8 @@ def read_content(
     if data.startswith(b"SQLite format 3"):
         raise MudikError(f"{origin} is a database. Give it as sqlite:///PATH, with --query.")
     if data.startswith(_WORKBOOK):
-        from mudik.sources.formats import read_workbook
-
         grids, hidden = read_workbook(data, origin)
     elif data.startswith(b"PAR1"):
-        from mudik.sources.formats import read_parquet
-
         grids = {"": read_parquet(data, origin)}
     else:
         data, notes = to_utf8(data, options.text_encoding, origin)
@@ -101,6 +97,4 @@ def _text_grids(data: bytes, origin: str) -> dict[str, Grid]:
         return {"": read_delimited(data, origin)}
     if re.search(rb"<(ss:)?Workbook\b", data[:2000]):
         raise MudikError(f"{origin} is an Excel 2003 XML file. Open it and save it as XLSX.")
-    from mudik.sources.formats import read_webpage
-
     return read_webpage(data.decode(), origin)
