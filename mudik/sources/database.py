@@ -160,7 +160,7 @@ def _run(remote: Remote, engine: sql.Engine, work: Callable[[sql.Connection], T]
             f"in {PASSWORD}."
         )
 
-    return fetching.persist(attempt, fetching.BACKOFF_SECONDS, f"the database {remote.shown}")
+    return fetching.persist(attempt, f"the database {remote.shown}")
 
 
 def _engine(remote: Remote, must_exist: bool) -> sql.Engine:

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -33,9 +33,9 @@ class Setback:
     wait: float = 0
 
 
-def persist(attempt: Callable[[], T | Setback], backoffs: Sequence[float], service: str) -> T:
+def persist(attempt: Callable[[], T | Setback], service: str) -> T:
     """The first outcome that is no setback. The last setback is an outage."""
-    waits = list(backoffs)
+    waits = list(BACKOFF_SECONDS)
     while isinstance(outcome := attempt(), Setback):
         if not waits or outcome.wait > LONGEST_WAIT_SECONDS:
             when = f"in {outcome.wait:.0f} seconds, as it asks" if outcome.wait else "later"
@@ -48,11 +48,11 @@ def user_agent() -> str:
     return f"mudik/{version('mudik')}"
 
 
-def connect(headers: Mapping[str, str], silence: float) -> "httpx.Client":
+def connect(headers: Mapping[str, str]) -> "httpx.Client":
     import httpx
 
     try:
-        return httpx.Client(headers=headers, timeout=silence)
+        return httpx.Client(headers=headers, timeout=SILENCE_SECONDS)
     except (ImportError, ValueError, httpx.InvalidURL):
         raise MudikError("the proxy in HTTPS_PROXY or ALL_PROXY cannot be used.") from None
 

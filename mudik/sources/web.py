@@ -55,12 +55,8 @@ def _download(remote: Remote) -> _Reply:
         logging.getLogger(name).addFilter(_is_shown)
     token = _is_fetching.set(True)
     try:
-        with fetching.connect(
-            {"User-Agent": fetching.user_agent()}, fetching.SILENCE_SECONDS
-        ) as http:
-            return fetching.persist(
-                lambda: _attempt(http, remote), fetching.BACKOFF_SECONDS, remote.shown
-            )
+        with fetching.connect({"User-Agent": fetching.user_agent()}) as http:
+            return fetching.persist(lambda: _attempt(http, remote), remote.shown)
     finally:
         _is_fetching.reset(token)
 

@@ -19,7 +19,7 @@ from mudik.errors import MudikError
 from mudik.sources import fetching, words
 from mudik.sources.bps.reply import without_key
 from mudik.sources.errors import SourceUnavailable
-from mudik.sources.fetching import BACKOFF_SECONDS, SILENCE_SECONDS, Setback
+from mudik.sources.fetching import Setback
 
 PAUSE_SECONDS = 0.5
 MOST_PAGES = 500
@@ -82,7 +82,7 @@ class Client:
             logging.getLogger(name).addFilter(_hide_key_in_record)
         self._url = list_url()
         headers = {"User-Agent": agent.strip(), "Accept": "application/json"}
-        self._http = fetching.connect(headers, SILENCE_SECONDS)
+        self._http = fetching.connect(headers)
 
     def __enter__(self) -> "Client":
         return self
@@ -93,7 +93,7 @@ class Client:
     def get(self, **query: str | int) -> dict[str, Any] | None:
         """The reply; empty if BPS has nothing for the selection, None if it is too large."""
         service = f"the BPS WebAPI at {self._url.host}"
-        outcome = fetching.persist(lambda: self._attempt(query), BACKOFF_SECONDS, service)
+        outcome = fetching.persist(lambda: self._attempt(query), service)
         return outcome if outcome is None else _checked(outcome)
 
     def items(self, **query: str | int) -> Iterator[Mapping[str, Any]]:

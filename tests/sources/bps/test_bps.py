@@ -12,7 +12,7 @@ import pytest
 from bps_server import KEY, MONTHS, THIS_YEAR, BpsServer, data_reply
 
 from mudik.errors import MudikError
-from mudik.sources import ReadOptions, SourceUnavailable, read_series
+from mudik.sources import ReadOptions, SourceUnavailable, fetching, read_series
 from mudik.sources.bps import client
 from mudik.sources.bps.address import parse_address
 from mudik.sources.bps.table import search_tables
@@ -23,7 +23,7 @@ PRIOK = ReadOptions(series=("Tanjung Priok / Kedatangan",))
 @pytest.fixture
 def server(monkeypatch):
     monkeypatch.setattr(client, "PAUSE_SECONDS", 0)
-    monkeypatch.setattr(client, "BACKOFF_SECONDS", (0, 0, 0))
+    monkeypatch.setattr(fetching, "BACKOFF_SECONDS", (0, 0, 0))
     with BpsServer() as running:
         for name, value in running.env.items():
             monkeypatch.setenv(name, value)
@@ -69,14 +69,14 @@ def test_a_result_that_is_too_large_is_fetched_year_by_year(server):
 
 
 def test_passing_failures_are_retried(server, monkeypatch):
-    monkeypatch.setattr(client, "SILENCE_SECONDS", 0.5)
+    monkeypatch.setattr(fetching, "SILENCE_SECONDS", 0.5)
     server.fail("drop", "busy", None, "firewall", None, "cut", "garbage", "slow")
     assert_is_priok(read_series(["bps:69"], PRIOK)[0], server)
 
 
 def test_retries_back_off_and_honour_retry_after(server, monkeypatch):
     waits = []
-    monkeypatch.setattr(client, "BACKOFF_SECONDS", (1, 2, 4))
+    monkeypatch.setattr(fetching, "BACKOFF_SECONDS", (1, 2, 4))
     monkeypatch.setattr(time, "sleep", waits.append)
     server.retry_after = "7"
     server.fail("busy", "throttle", "busy")
