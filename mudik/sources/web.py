@@ -4,7 +4,6 @@ import logging
 import re
 from contextlib import closing
 from contextvars import ContextVar
-from dataclasses import dataclass
 from urllib.parse import unquote
 
 import httpx
@@ -25,32 +24,26 @@ _SHARE = "Give an address that opens without a login, such as that of a sheet pu
 _is_fetching = ContextVar("is_fetching", default=False)
 
 
-@dataclass(frozen=True)
-class _Reply:
-    content: bytes
-    is_page: bool
-
-
 def read_address(
     remote: Remote, options: ReadOptions
 ) -> tuple[list[Observations], list[TableYear]]:
     """As `read_content`, for the file at this address."""
-    reply = _download(remote)
+    content = _download(remote)
     stem = unquote(remote.shown.rpartition("/")[2]).rpartition(".")[0] or "download"
     try:
-        return read_content(reply.content, remote.shown, stem, options)
+        return read_content(content, remote.shown, stem, options)
     except MudikError as error:
         problem = remote.hide(str(error))
-        has_table = b"<table" in reply.content.lower()
-        is_login = _LOGIN.search(reply.content) and (not has_table or isinstance(error, NoTable))
-    if reply.is_page and is_login:
+        has_table = b"<table" in content.lower()
+        is_login = _LOGIN.search(content) and (not has_table or isinstance(error, NoTable))
+    if is_markup(content) and is_login:
         problem = f"{remote.shown} gives a login page instead of the file. {_SHARE}"
-    elif reply.is_page and not has_table:
+    elif is_markup(content) and not has_table:
         problem = f"{remote.shown} gives a web page without a table. Give the file's own address."
     raise MudikError(problem)
 
 
-def _download(remote: Remote) -> _Reply:
+def _download(remote: Remote) -> bytes:
     for name in fetching.LOGGERS:
         logging.getLogger(name).addFilter(_is_shown)
     token = _is_fetching.set(True)
@@ -66,7 +59,7 @@ def _is_shown(record: logging.LogRecord) -> bool:
     return not _is_fetching.get()
 
 
-def _attempt(http: httpx.Client, remote: Remote) -> _Reply | Setback:
+def _attempt(http: httpx.Client, remote: Remote) -> bytes | Setback:
     try:
         response, content = _follow(http, remote)
     except (httpx.InvalidURL, httpx.UnsupportedProtocol, UnicodeError):
@@ -85,7 +78,7 @@ def _attempt(http: httpx.Client, remote: Remote) -> _Reply | Setback:
     if status != 200:
         what = "a redirect that is endless or unencrypted" if response.is_redirect else "not a file"
         raise MudikError(f"{remote.shown} answered HTTP {status}, {what}. Check the address.")
-    return _Reply(content, is_markup(content))
+    return content
 
 
 def _follow(http: httpx.Client, remote: Remote) -> tuple[httpx.Response, bytes]:
