@@ -43,7 +43,7 @@ def read_workbook(data: bytes, origin: str) -> tuple[dict[str, Grid], set[str]]:
             sheets[name] = []
             hidden |= {name} if message["hidden"] else set()
         else:
-            failure = message.get("error", "Cell limit")
+            failure = message["error"]
             break
     if failure or done.returncode:
         raise _failure(failure, f"{origin}, sheet {name!r}" if name else origin, data)

@@ -3,8 +3,7 @@
 calamine allocates a sheet's whole rectangle, and aborts the process on some damaged files.
 So it runs in a process of its own, under a limit on memory. The arguments are the most cells
 in a sheet and the most bytes of memory. A line is a row of the latest sheet, or an object with
-the key `sheet` (a new one starts), `corner` (it is too large) or `error`. An indented text starts
-with spaces.
+the key `sheet` (a new one starts) or `error`. An indented text starts with spaces.
 """
 
 import io
@@ -63,7 +62,7 @@ def main(most_cells: int, most_bytes: int) -> None:
             sys.stdout.flush()
             sheet = workbook.get_sheet_by_name(entry.name)
             if sheet.height * sheet.width > most_cells:
-                _send({"corner": sheet.end})
+                _send({"error": "Cell limit"})
             elif sheet.start is not None:
                 _send_rows(sheet, indents.get(number, {}))
             del sheet
