@@ -48,15 +48,14 @@ def read_sheets(
     formerly = tell_formerly_apart([(words.without_years(n), found) for n, found in read.items()])
     sheets = [_Sheet([name], found) for name, found in zip(read, formerly, strict=True)]
     tables = _tables(_with_their_pages(sheets))
-    faulty = [name for name in chosen if isinstance(outcomes[name], MudikError)]
+    faults = {name: error for name in chosen if isinstance(error := outcomes[name], MudikError)}
     if not asked:
-        if options.series and len(tables) + len(faulty) > 1:
+        if options.series and len(tables) + len(faults) > 1:
             having = [table for table in tables if _has_series(table, options.series)]
-            tables = having if having or faulty else tables
-        _check_choice(tables, faulty, chosen, origin)
-    for name in faulty:
-        if isinstance(fault := outcomes[name], MudikError):
-            raise fault
+            tables = having if having or faults else tables
+        _check_choice(tables, list(faults), chosen, origin)
+    if faults:
+        raise next(iter(faults.values()))
     return _told_apart(tables, chosen)
 
 
@@ -181,8 +180,8 @@ def _gap(newer: _Sheet, older: _Sheet) -> float:
     """How far the figures of two sheets of one table differ; infinity if they are two tables.
 
     The sheets must not have the same months, and must share most labels, or any if one is named
-    by its years. Where they overlap, their figures must
-    agree: roughly if their names could be those of one table, and otherwise exactly.
+    by its years. Where they overlap, their figures must agree: roughly if their names could be
+    those of one table, and otherwise exactly.
     """
     shared = newer.by_label.keys() & older.by_label.keys()
     names = newer.names[0], older.names[0]

@@ -126,11 +126,13 @@ def _merit(table: Table, column: int, marks: Ints) -> tuple[bool, int, bool, int
 def _year_marks(table: Table, column: int, strict: bool) -> Ints:
     grid = table.grid
     codes = grid.codes[table.rows, column]
-    filled, whole = grid.lexicon.kind[codes] != BLANK, grid.lexicon.whole[codes]
     marks: Ints = grid.lexicon.year[codes].astype(np.int64)
-    if ((whole[filled] >= 0) & (whole[filled] < 100)).all() and strict:
+    if not strict:
+        return marks
+    filled, whole = grid.lexicon.kind[codes] != BLANK, grid.lexicon.whole[codes]
+    if ((whole[filled] >= 0) & (whole[filled] < 100)).all():
         marks[filled] = [full_year(int(short)) for short in whole[filled]]
-    if strict and (wrong := np.flatnonzero(filled & (marks == 0))).size:
+    if (wrong := np.flatnonzero(filled & (marks == 0))).size:
         raise _not_a_year(table, table.rows[wrong[0]], column)
     return marks
 
@@ -230,12 +232,12 @@ def second_years(table: Table, columns: Sequence[int], group: Ints) -> Mask:
     """Which rows of a grid are in the year after the one that heads them, as the last months of
     a fiscal year are. Under a plain year, October to March may be meant so too."""
     months = table.dates[group, 1]
+    direction = _direction(months)
     for row in table.header:
         if fiscal := [column for column in columns if is_fiscal(table.grid, row, column)]:
-            start = int(months[-1] if _direction(months) < 0 else months[0])
+            start = int(months[-1] if direction < 0 else months[0])
             table.notes.append(fiscal_note(table.grid, row, fiscal[0], start))
             return table.dates[:, 1] < start
-    direction = _direction(months)
     if (np.diff(months) * direction < 0).any():
         origin = table.grid.origin
         en = f"In {origin}, the months wrap round, yet each was given the year that heads it."
