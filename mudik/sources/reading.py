@@ -148,7 +148,6 @@ def _example() -> Observations:
         series.source,
         place=lambda index: EXAMPLE,
         unit=series.unit,
-        notes=series.notes,
     )
 
 

@@ -14,7 +14,7 @@ from urllib.parse import quote, unquote
 from mudik.errors import MudikError
 from mudik.sources.bps import is_link, parse_address
 
-_ADDRESS = re.compile(r"([a-z][a-z0-9+_]+)://(.*)", re.IGNORECASE | re.DOTALL)
+_ADDRESS = re.compile(r"[a-z][a-z0-9+_]+://.*", re.IGNORECASE | re.DOTALL)
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 _HOST = re.compile(r"(?:[\w.-]*|\[[0-9a-f:.]+\])(?::\d{1,5})?", re.IGNORECASE)
 # Words and short numbers, which a token hardly ever is.

@@ -17,8 +17,8 @@ from mudik.sources.observations import join_name
 @dataclass(frozen=True)
 class Heading:
     name: str
-    unit: str = ""
-    day: int = 0
+    unit: str
+    day: int
 
 
 Levels = dict[int, list[str]]

@@ -25,7 +25,7 @@ class Numbers:
     column: int
     values: Floats
     mark: Decimal | None
-    notes: tuple[Note, ...] = ()
+    notes: tuple[Note, ...]
 
     def place(self, index: int) -> str:
         return self.table.grid.place(self.table.rows[index], self.column)
