@@ -73,12 +73,7 @@ class Outcome:
         return period_totals(self.model, self.prediction, "sum")
 
     def totals(self, statistic: Totals) -> PeriodTotals:
-        sums, ahead = self.sums, self.sums.prediction
-        if statistic == "sum":
-            return sums
-        months = [period.last - period.first + 1 for period in sums.periods]
-        means = Prediction(ahead.mean / months, ahead.low / months, ahead.high / months)
-        return PeriodTotals(sums.periods, means, sums.earlier / months)
+        return self.sums if statistic == "sum" else self.sums.means()
 
 
 def begin(

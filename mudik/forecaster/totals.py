@@ -44,6 +44,12 @@ class PeriodTotals:
     prediction: Prediction
     earlier: Floats
 
+    def means(self) -> "PeriodTotals":
+        """These sums, each divided by its period's months."""
+        months, sums = [period.last - period.first + 1 for period in self.periods], self.prediction
+        means = Prediction(sums.mean / months, sums.low / months, sums.high / months)
+        return PeriodTotals(self.periods, means, self.earlier / months)
+
 
 def can_be_summed(model: Fitted) -> bool:
     """Not a price, an index or a rate, as far as its unit and its signs tell."""
@@ -67,7 +73,6 @@ def period_totals(model: Fitted, prediction: Prediction, statistic: Totals) -> P
     )
     inside = (months >= first) & (months <= last)
     before = (months >= first - back) & (months <= last - back)
-    divisor = (last - first + 1)[:, 0] if statistic == "mean" else 1
     earlier = np.where(before, actual, 0).sum(axis=1)
     earlier[before.sum(axis=1) < inside.sum(axis=1)] = np.nan
 
@@ -79,8 +84,8 @@ def period_totals(model: Fitted, prediction: Prediction, statistic: Totals) -> P
 
     total = inside @ values
     low, high = total - distances(prediction.low), total + distances(prediction.high)
-    totals = Prediction(total / divisor, low / divisor, high / divisor)
-    return PeriodTotals(periods, totals, earlier / divisor)
+    sums = PeriodTotals(periods, Prediction(total, low, high), earlier)
+    return sums.means() if statistic == "mean" else sums
 
 
 def _periods(model: Fitted, horizon: int) -> Iterator[Period]:
