@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mudik.arimax.diagnostics import ResidualChecks, check_residuals
-from mudik.arrays import Floats, Ints
+from mudik.arrays import Floats, Ints, Mask
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.results import Prediction
 
@@ -33,13 +33,18 @@ def completed(model: Fitted, prediction: Prediction) -> tuple[Floats, Floats]:
     return np.r_[model.floored(model.engine.estimates(model.y, x[:n])), prediction.mean], x
 
 
+def own_terms(model: Fitted, holiday: str) -> Mask:
+    return np.array(
+        [term.is_holiday and term.owner == holiday for term in model.calendar.terms], bool
+    )
+
+
 def holiday_effects(model: Fitted, prediction: Prediction) -> list[HolidayEffect]:
     values, x = completed(model, prediction)
     months = model.series.start + np.arange(len(values))
     effects = []
     for holiday in model.calendar.holidays:
-        own = [term.is_holiday and term.owner == holiday.name for term in model.calendar.terms]
-        without = model.floored(model.engine.without(np.array(own, bool), values, x))
+        without = model.floored(model.engine.without(own_terms(model, holiday.name), values, x))
         effects.append(HolidayEffect(holiday.name, months, values, values - without))
     return effects
 

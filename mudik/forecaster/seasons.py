@@ -8,12 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from mudik.arrays import Floats, Ints, Mask
+from mudik.arrays import Floats, Ints
 from mudik.calendar.dates import Occurrences, month_containing
 from mudik.calendar.feasts import EID
 from mudik.calendar.regressors import Term
 from mudik.errors import MudikError
-from mudik.forecaster.explain import completed
+from mudik.forecaster.explain import completed, own_terms
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.results import Prediction
 
@@ -72,7 +72,7 @@ def season_of(
     model: Fitted, prediction: Prediction, holiday: Occurrences, day: date
 ) -> Season | None:
     """None if the holiday has no effect there. A season that outlasts the forecast is completed."""
-    own, series = _own_terms(model, holiday.name), model.series
+    own, series = own_terms(model, holiday.name), model.series
     spans = [
         _span(term, day) for term, is_own in zip(model.calendar.terms, own, strict=True) if is_own
     ]
@@ -136,12 +136,6 @@ def by_day(model: Fitted, prediction: Prediction, season: Season) -> Days | None
     return Days(offsets, share, effect, base, sd, tuple(phases))
 
 
-def _own_terms(model: Fitted, holiday: str) -> Mask:
-    return np.array(
-        [term.is_holiday and term.owner == holiday for term in model.calendar.terms], bool
-    )
-
-
 def _reaching(model: Fitted, prediction: Prediction, month: int) -> Prediction:
     """The forecast up to that month or, if its regressors end too soon, as it is."""
     series = model.series
@@ -159,7 +153,7 @@ def _term_effects(
     Effects may multiply, so the terms are taken away one after another, forwards and backwards.
     """
     values, x = completed(model, _reaching(model, prediction, int(season.months[-1])))
-    own, at = np.flatnonzero(_own_terms(model, season.holiday)), season.months - model.series.start
+    own, at = np.flatnonzero(own_terms(model, season.holiday)), season.months - model.series.start
 
     def in_turn(order: Ints) -> Floats:
         masks = (np.isin(np.arange(x.shape[1]), order[: k + 1]) for k in range(len(order)))
