@@ -9,7 +9,7 @@ from mudik.arrays import Floats, Ints, Mask
 from mudik.errors import MudikError
 from mudik.evaluation.metrics import mase_scale, seasonal_naive
 from mudik.forecaster.fitted import Fitted
-from mudik.forecaster.history import MIN_MONTHS, usable_values
+from mudik.forecaster.history import MIN_MONTHS, usable_months, usable_values
 from mudik.forecaster.results import Prediction, Tie
 from mudik.forecaster.specification import Specification
 from mudik.forecaster.stages import fit
@@ -44,7 +44,7 @@ class Backtest:
 
 def first_cutoff(series: Series, settings: Settings) -> int | None:
     """The first month by which there is enough history for a model."""
-    known = series.months[~np.isnan(usable_values(series, settings))]
+    known = usable_months(series, settings)
     return int(known[MIN_MONTHS - 1]) if len(known) >= MIN_MONTHS else None
 
 
@@ -61,7 +61,7 @@ def rolling_cutoffs(
         return list(range(test_from - 1, series.end, step))
     earliest = first_cutoff(series, settings)
     if earliest is None or earliest > series.end - horizon:
-        known = int((~np.isnan(usable_values(series, settings))).sum())
+        known = len(usable_months(series, settings))
         raise refusal("test/backtest", horizon=horizon, needed=MIN_MONTHS + horizon, months=known)
     return sorted(range(series.end - horizon, earliest - 1, -step)[:origins])
 

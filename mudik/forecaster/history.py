@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mudik.arimax.diagnostics import partial_autocorrelations
-from mudik.arrays import Floats
+from mudik.arrays import Floats, Ints
 from mudik.calendar.regressors import Calendar, Term, build_calendar
 from mudik.forecaster.intermittent import RECENT_MONTHS, is_intermittent
 from mudik.forecaster.specification import Specification
@@ -67,6 +67,10 @@ def usable_values(series: Series, settings: Settings) -> Floats:
     return values
 
 
+def usable_months(series: Series, settings: Settings) -> Ints:
+    return series.months[~np.isnan(usable_values(series, settings))]
+
+
 def interpolated(y: Floats) -> Floats:
     """NaN replaced along straight lines, which are flat beyond the first and last known values."""
     known = np.flatnonzero(~np.isnan(y))
@@ -91,7 +95,7 @@ def pacf_of_levels(y: Floats) -> Floats:
 
 
 def is_short(series: Series, settings: Settings) -> bool:
-    return int((~np.isnan(usable_values(series, settings))).sum()) < _TRUSTED_MONTHS
+    return len(usable_months(series, settings)) < _TRUSTED_MONTHS
 
 
 def check_history(series: Series, settings: Settings) -> tuple[Note, ...]:

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
-import numpy as np
-
 from mudik.anfis.selection import chosen_inputs, chosen_size
 from mudik.forecaster.borrowing import borrow
 from mudik.forecaster.fitted import Fitted
@@ -16,7 +14,7 @@ from mudik.forecaster.history import (
     History,
     check_history,
     is_short,
-    usable_values,
+    usable_months,
 )
 from mudik.forecaster.interface import Linear, Searched, Sized, WithInputs
 from mudik.forecaster.intermittent import is_intermittent, usual_misses
@@ -129,7 +127,7 @@ def _lenders_history(series: Series, lender: Series, settings: Settings) -> Seri
     history = lender.until(series.end)
     if history.floor < 0 or series.floor < 0:
         raise refusal("lender/negative", lender=lender.name)
-    if (~np.isnan(usable_values(history, settings))).sum() < MIN_MONTHS:
+    if len(usable_months(history, settings)) < MIN_MONTHS:
         raise refusal("lender/short", lender=lender.name, needed=MIN_MONTHS)
     return history
 
