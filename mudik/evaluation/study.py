@@ -65,7 +65,7 @@ class Outcome:
     scores: tuple[Score, ...]
     backtest: Backtest | None
     notes: tuple[Note, ...]
-    brief: bool = False
+    brief: bool
 
     @cached_property
     def sums(self) -> PeriodTotals:

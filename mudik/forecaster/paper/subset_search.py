@@ -68,7 +68,7 @@ def search_subsets(history: Dated) -> tuple[SubsetChoice, list[Note]]:
     pinned = history.pinned.lags if history.pinned else tuple(sorted(settings.lags))
     lags = pinned or _pacf_lags(history.y, notes)
     rows = common_rows(history.y, settings.difference, lags)
-    _check_size(history, rows, lags, plan)
+    _check_size(rows, lags, plan)
 
     first = _search_lags(history, rows, lags, bool(pinned), notes)
     model = first.subsets.model(first.best or 0)
@@ -98,7 +98,7 @@ def _pacf_lags(y: Floats, notes: list[Note]) -> tuple[int, ...]:
     return tuple(sorted(lags[:_MOST_LAGS])) or (1,)
 
 
-def _check_size(history: Dated, rows: Mask, lags: tuple[int, ...], plan: TermPlan) -> None:
+def _check_size(rows: Mask, lags: tuple[int, ...], plan: TermPlan) -> None:
     if len(plan.searched) > _MOST_TERMS:
         raise refusal("subsets/too-many", most=_MOST_TERMS, count=len(plan.searched))
     terms = len(plan.kept) + len(plan.searched)
