@@ -39,7 +39,9 @@ class Premises:
     @cached_property
     def functions(self) -> Ints:
         """(rules, inputs): which of each input's functions a rule takes."""
-        return _functions(self.partition, len(self.params), self.size)
+        if self.partition == "grid":
+            return np.array(list(itertools.product(range(self.size), repeat=len(self.params))))
+        return np.tile(np.arange(self.size)[:, None], (1, len(self.params)))
 
     @cached_property
     def incidence(self) -> Floats:
@@ -120,9 +122,3 @@ def _settle(x: Floats, centres: Floats) -> Floats:
         if longest < 1e-3:
             break
     return weights
-
-
-def _functions(partition: Partition, inputs: int, size: int) -> Ints:
-    if partition == "grid":
-        return np.array(list(itertools.product(range(size), repeat=inputs)))
-    return np.tile(np.arange(size)[:, None], (1, inputs))

@@ -1,6 +1,7 @@
 """Jang's hybrid learning: least squares for the consequents, gradient descent for the premises."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import lapack
@@ -99,7 +100,7 @@ class _Step:
 
     def after(self, error: float) -> float:
         self.errors = [*self.errors[-4:], error]
-        falls = [new < old for old, new in zip(self.errors, self.errors[1:], strict=False)]
+        falls = [new < old for old, new in pairwise(self.errors)]
         if falls in ([True] * 4, [False, True, False, True]):
             self.length *= 1.1 if falls[0] else 0.9
             self.errors = [error]
