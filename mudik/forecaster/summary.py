@@ -2,7 +2,7 @@
 
 from itertools import chain
 
-from mudik.anfis.network import format_number
+from mudik.anfis.rules import format_number
 from mudik.forecaster.fitted import Fitted
 from mudik.months import format_month
 
