@@ -80,7 +80,7 @@ class Combination:
             yield member, scale, regression, columns[len(y) :]
 
     def one_step(self, y: Floats, x: Floats) -> Floats:
-        """(n,) forecasts one month ahead with the coefficients as fitted; NaN in the first year."""
+        """(n,) forecasts one month ahead, with the coefficients as fitted. The first 13 are NaN."""
         forecasts = []
         for member, scale, z, variances, columns in self._prepared(y, x):
             noise = z - columns @ member.beta

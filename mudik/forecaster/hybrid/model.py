@@ -65,7 +65,7 @@ class HybridModel(Engine):
 
     def forecast(self, y: Floats, x: Floats) -> Prediction:
         """ANFIS corrects the first month, whose inputs are known, and ARIMAX carries that forward
-        as it would any surprise. Feeding ANFIS its own output gained nothing, and could run away.
+        as it would any surprise. Feeding ANFIS its own output gains nothing, and can run away.
         """
         linear, psi = self.linear.forecast(y, x)
         if not self.correction:

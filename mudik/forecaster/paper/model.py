@@ -110,7 +110,6 @@ class PaperModel(Engine):
         return forecast
 
     def forecast(self, y: Floats, x: Floats) -> Prediction:
-        """The months that x has and y has not."""
         horizon, notes = len(x) - len(y), []
         if self.network:
             paths, held = self.recurse(self.network, filled(y), x, np.array([len(y)]), horizon)
@@ -126,7 +125,7 @@ class PaperModel(Engine):
         return Prediction(mean, mean - reach, mean + reach, tuple(notes))
 
     def without(self, terms: Mask, values: Floats, x: Floats) -> Floats:
-        """What the values would have been without the marked terms, according to the ARIMAX."""
+        """According to the ARIMAX, even if the forecast is the network's."""
         regression = self.linear.model.regression
         return values - (regression(x) - regression(x * ~terms))
 
