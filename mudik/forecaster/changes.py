@@ -17,12 +17,12 @@ CAUSES = ("new_months", "revised_history", "calendar", "model")
 @dataclass(frozen=True, eq=False)
 class Change:
     """Over the `months` that both forecasts have. The (CAUSES, months) `parts` add up to `after`
-    less `before`. `cutoff` is the last month that the earlier forecast knew.
+    less `before`.
 
-    `arrived` are the months since then, with what was `expected` of them and their `actual` values.
+    `arrived` are the months since the earlier forecast, with what was `expected` of them and their
+    `actual` values.
     """
 
-    cutoff: int
     months: Ints
     before: Floats
     after: Floats
@@ -40,7 +40,7 @@ def explain_change(
     The old model, with its coefficients as they were, is given in turn the revised history, the
     new months, and the new calendar and regressors. What is left is the change of model.
     """
-    cutoff, fresh = old.series.end, new.series.end - old.series.end
+    fresh = new.series.end - old.series.end
     count = min(len(before.mean) - fresh, len(after.mean))
     if fresh < 0 or count < 1:
         return None
@@ -56,11 +56,9 @@ def explain_change(
     revised, surprise, dated = np.diff(steps, axis=0)
     was, becomes = before.mean[fresh:][:count], after.mean[:count]
     parts = np.array([surprise, revised, dated, becomes - was - (steps[-1] - steps[0])])
-    arrived = cutoff + 1 + np.arange(fresh)
+    arrived = old.series.end + 1 + np.arange(fresh)
     months = now.end + 1 + np.arange(count)
-    return Change(
-        cutoff, months, was, becomes, parts, arrived, before.mean[:fresh], new.series.at(arrived)
-    )
+    return Change(months, was, becomes, parts, arrived, before.mean[:fresh], new.series.at(arrived))
 
 
 def _forecast(model: Fitted, y: Floats, calendar: Calendar, horizon: int) -> Floats:
