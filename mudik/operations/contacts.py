@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mudik.errors import MudikError
+from mudik.report.language import LANGUAGES
 
 KEYS = ("webhook", "notify", "heartbeat", "language")
 """Of the table [alerts]."""
@@ -20,7 +21,6 @@ _VARIABLES = {
     "heartbeat": "MUDIK_HEARTBEAT_URL",
 }
 _WEB = ("https://", "http://")
-_LANGUAGES = ("en", "id")
 _MOST_LINES_IN_A_VALUE = 50
 
 
@@ -42,7 +42,7 @@ def load_contacts(config: Path | None) -> Contacts:
     }
     addresses = {"webhook": found["webhook"][0]} if found["webhook"] else {}
     addresses |= {f"notify[{number}]": url for number, url in enumerate(found["notify"], 1)}
-    language = table["language"] if table.get("language") in _LANGUAGES else "en"
+    language = table["language"] if table.get("language") in LANGUAGES else "en"
     return Contacts(addresses, next(iter(found["heartbeat"]), None), language)
 
 
@@ -58,7 +58,7 @@ def check_contacts(table: Mapping[str, Any]) -> None:
                 f"alerts.notify[{number}] must be an address, such as mailtos://..., tgram://... "
                 "or https://...."
             )
-    if table.get("language", "en") not in _LANGUAGES:
+    if table.get("language", "en") not in LANGUAGES:
         raise MudikError('alerts.language must be "en" or "id".')
 
 

@@ -32,7 +32,7 @@ def forecast_layers(
     prediction: Prediction, series: Series, cutoff: int, months: Ints, label: str, t: Language
 ) -> list[Layer]:
     """The bands, widest first, and the line. All fan out from the value at `cutoff`."""
-    joined = float(placed(series.values, series.start, np.array([cutoff]))[0])
+    joined = float(series.at(np.array([cutoff]))[0])
     bands = [
         Layer(
             "band",
@@ -49,7 +49,7 @@ def forecast_layers(
 
 
 def actual_layer(series: Series, months: Ints, t: Language, style: str = "actual") -> Layer:
-    return Layer("line", t("Actual", "Aktual"), style, placed(series.values, series.start, months))
+    return Layer("line", t("Actual", "Aktual"), style, series.at(months))
 
 
 def holiday_marks(model: Fitted, months: Ints, t: Language) -> Sequence[tuple[int, str]]:

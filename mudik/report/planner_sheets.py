@@ -15,6 +15,7 @@ from mudik.report.index import SeriesSummary
 from mudik.report.language import Language, printable, series_decimals
 from mudik.report.outlook import forecast_span, monthly_title, range_label, with_unit
 from mudik.report.planner import effect_columns, totals_remark, totals_title
+from mudik.report.sheets import number_pattern
 from mudik.report.worksheet import AMBER, BLUE, INK, SOFT, Cell, Number, Sheet
 
 _CHANGE, _SHARE = "+0.0%;-0.0%;0.0%", "0.0%"
@@ -95,7 +96,7 @@ def _overview(
 
 def _overview_row(summary: SeriesSummary, t: Language) -> list[Cell]:
     month, total, net, past = summary.month, summary.total, summary.holiday, summary.record
-    pattern = _pattern(summary.decimals)
+    pattern = number_pattern(summary.decimals)
     effect = None
     if net:
         effect = Number(net.effect, pattern) if net.percent is None else _change(net.percent)
@@ -129,7 +130,7 @@ def _series_sheet(book: Any, name: str, title: str, outcome: Outcome, t: Languag
     labels += [label for level in answers.levels_shown(model) for label in _bound_labels(level, t)]
     width = _width(max(abs(each.ranges[95][1]) for each in (*totals, *months)), decimals)
     sheet = Sheet(book, name, [_FIRST_WIDTH, *[width] * (len(labels) + len(effects))], t)
-    pattern = _pattern(decimals)
+    pattern = number_pattern(decimals)
 
     def numbers(each: Figure) -> list[Cell]:
         ends = (Number(end, pattern) for pair in each.ranges.values() for end in pair)
@@ -262,12 +263,6 @@ def _miss(past: Record, error: float, pattern: str) -> Number:
     if percent is None:
         return Number(error, pattern)
     return Number(percent / 100, _SHARE if percent < 9.95 else "0%")
-
-
-def _pattern(decimals: int) -> str:
-    if decimals > 9:
-        return "0.000E+00"
-    return f"#,##0.{'0' * decimals}" if decimals else "#,##0"
 
 
 def _width(largest: float, decimals: int) -> int:

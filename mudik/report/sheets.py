@@ -92,6 +92,12 @@ def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Non
         sheet.write_string(row, column, text, *style)
 
 
+def number_pattern(decimals: int) -> str:
+    if decimals > 9:
+        return "0.000E+00"
+    return f"#,##0.{'0' * decimals}" if decimals else "#,##0"
+
+
 def _layout(values: "pd.Series[Any]") -> tuple[int, dict[str, str]]:
     """A column's width and format. Cells keep every digit, whatever is shown."""
     if not pd.api.types.is_float_dtype(values):
@@ -100,5 +106,4 @@ def _layout(values: "pd.Series[Any]") -> tuple[int, dict[str, str]]:
     if sizes.empty or sizes.min() < 1e-3 or sizes.max() >= 1e15:
         return 12, {}
     decimals = 0 if sizes.min() >= 1000 else 2 if sizes.min() >= 1 else 4
-    pattern = "#,##0" + ("." + "0" * decimals) * (decimals > 0)
-    return len(f"-{sizes.max():,.{decimals}f}"), {"num_format": pattern}
+    return len(f"-{sizes.max():,.{decimals}f}"), {"num_format": number_pattern(decimals)}

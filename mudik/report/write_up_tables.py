@@ -14,13 +14,14 @@ from mudik.arimax.diagnostics import ljung_box_lag
 from mudik.arimax.subset import common_rows
 from mudik.arimax.unit_roots import unit_root_tests
 from mudik.arrays import Floats
+from mudik.calendar.dates import month_containing
 from mudik.calendar.regressors import build_calendar
 from mudik.evaluation.metrics import errors, mase_scale
 from mudik.evaluation.study import Outcome
 from mudik.forecaster.engine import RuleBase
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.history import filled, pacf_of_levels
-from mudik.months import format_month, month_of
+from mudik.months import format_month
 from mudik.report.accuracy import no_term
 from mudik.report.fis_export import system_of
 from mudik.report.language import Language
@@ -35,9 +36,9 @@ def holiday_table(model: Fitted) -> pd.DataFrame:
     calendar = build_calendar(series, model.settings, "proportion")
     for term in (term for term in calendar.terms if term.is_holiday):
         for day in next(each.dates for each in calendar.holidays if each.name == term.owner):
-            own = month_of(day.year, day.month)
+            own = month_containing(day)
             days = [day + timedelta(k) for k in range(term.first, term.last + 1)]
-            steps = np.array([month_of(each.year, each.month) - own for each in days])
+            steps = np.array([month_containing(each) - own for each in days])
             shares = [np.mean(steps == step) for step in _SHARES.values()]
             if series.start <= own <= series.end:
                 rows.append((term.owner, str(day), min((day.day + 6) // 7, 4), *shares))
