@@ -15,7 +15,7 @@ from markupsafe import Markup
 from mudik.report.charts import Chart, draw
 from mudik.report.language import Language, printable
 
-Tone: TypeAlias = Literal["", "good", "warning", "failure"]
+Tone: TypeAlias = Literal["", "warning", "failure"]
 
 
 @dataclass(frozen=True)

@@ -79,9 +79,9 @@ class Language:
         sign = "" if not digits.strip("0.") else "−" if value < 0 else "+" * signed
         return sign + (digits if self.code == "en" else digits.translate({44: ".", 46: ","}))
 
-    def significant(self, value: float | None, digits: int = 4) -> str:
-        """At least that many digits; a whole number keeps all of its own."""
-        return self.number(value, decimals_for(value, digits) if value else 0)
+    def significant(self, value: float | None) -> str:
+        """At least four digits; a whole number keeps all of its own."""
+        return self.number(value, decimals_for(value, 4) if value else 0)
 
     def percent(self, value: float | None, signed: bool = False) -> str:
         text = self.number(value, int(0 < abs(value or 0) < 9.95), signed)
