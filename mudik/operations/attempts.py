@@ -22,6 +22,7 @@ from mudik.operations.ledger import (
 from mudik.operations.monitoring import Status, alert_line, notify, ping
 from mudik.operations.policy import utc_now
 from mudik.tracking.environment import without_secrets
+from mudik.wording import note
 
 Say = Callable[[str], None]
 
@@ -96,7 +97,7 @@ def send_alerts(home: Path, config: Path | None, say: Say, alive: bool = False) 
         say(f"The alerts could not be recorded: {describe(error)}")
         return None
     if failure:
-        say(f"Messages could not be sent ({failure}). The next run sends them again.")
+        say(note("webhook-failed", error=failure).en)
     elif alive and status.readable and contacts.heartbeat and (failure := ping(contacts.heartbeat)):
         say(f"The heartbeat did not get through: {failure}.")
     return status

@@ -13,7 +13,7 @@ from mudik.operations.monitoring.scoring import Scored, accuracy
 from mudik.operations.policy import Policy, Schedule, Thresholds
 from mudik.operations.publishing import held_back, revisions, set_aside
 from mudik.series import Series
-from mudik.wording import note
+from mudik.wording import Phrase, note, phrase
 
 _BIAS_MONTHS = range(3, 7)
 _LARGEST_BIAS_SIGMAS = 2.5
@@ -31,50 +31,10 @@ EVENTS = (
 )
 """The codes of alerts that are about one event, so that another message is another alert."""
 
-REGISTRY_BEHIND = Note(
-    "registry-behind",
-    "MLflow's champion aliases have not caught up with what was published. The next retraining or "
-    "monitor run that reaches MLflow moves them.",
-    "Alias champion di MLflow belum mengikuti terbitan terakhir. Pelatihan ulang atau pemantauan "
-    "berikutnya yang dapat menghubungi MLflow akan memindahkannya.",
-)
-NOTHING_PUBLISHED = Note(
-    "nothing-published",
-    "Nothing has been published from this home yet. `mudik run` publishes what mudik.toml lists.",
-    "Belum ada yang diterbitkan dari folder ini. `mudik run` menerbitkan isi mudik.toml.",
-)
-
 
 def run_failed(run: Run, policy: Policy) -> Note:
-    when = f"{policy.schedule.local(run.started):%Y-%m-%d %H:%M}"
-    if run.kind == "monitor":
-        en, id_ = f"The monitor run of {when} failed", f"Pemantauan pada {when} gagal"
-        return Note("monitor-failed", f"{en}: {run.error}", f"{id_}: {run.error}")
-    en, id_ = f"The retraining of {when} failed", f"Pelatihan ulang pada {when} gagal"
-    return Note("run-failed", f"{en}: {run.error}", f"{id_}: {run.error}")
-
-
-def source_failed(message: str) -> Note:
-    en, id_ = "A source could not be read", "Sumber data tidak dapat dibaca"
-    return Note("source-failed", f"{en}: {message}", f"{id_}: {message}")
-
-
-def config_invalid(message: str) -> Note:
-    en, id_ = "The configuration cannot be used", "Konfigurasi tidak dapat dipakai"
-    return Note("config-invalid", f"{en}: {message}", f"{id_}: {message}")
-
-
-def ledger_unusable(message: str) -> Note:
-    en, id_ = "The record of production cannot be used", "Catatan produksi tidak dapat dipakai"
-    return Note("ledger-unusable", f"{en}: {message}", f"{id_}: {message}")
-
-
-def webhook_failed(reason: str) -> Note:
-    return Note(
-        "webhook-failed",
-        f"Messages could not be sent ({reason}). The next run sends them again.",
-        f"Pesan gagal dikirim ({reason}) dan akan dikirim ulang pada proses berikutnya.",
-    )
+    key = "monitor-failed" if run.kind == "monitor" else "run-failed"
+    return note(key, when=policy.schedule.local(run.started), error=run.error)
 
 
 def is_misdated(run: Run, now: datetime) -> bool:
@@ -84,24 +44,11 @@ def is_misdated(run: Run, now: datetime) -> bool:
 
 def overdue(last: Run, policy: Policy, now: datetime) -> Iterator[Note]:
     if is_misdated(last, now):
-        when = f"{policy.schedule.local(last.finished):%Y-%m-%d %H:%M}"
-        yield Note(
-            "run-overdue",
-            f"The last retraining is dated {when}, which is in the future, so another may be "
-            "overdue. Check the clock, and use `mudik run`.",
-            f"Pelatihan ulang terakhir bertanggal {when}, yang belum tiba, sehingga jadwal "
-            "berikutnya mungkin terlewat. Periksa jam komputer, lalu jalankan `mudik run`.",
-        )
+        yield note("run-overdue/misdated", when=policy.schedule.local(last.finished))
         return
     due = policy.schedule.retraining_after(last.finished)
     if (now - due).total_seconds() > 3600 * policy.alerts.overdue_hours:
-        when = f"{due:%Y-%m-%d %H:%M}"
-        yield Note(
-            "run-overdue",
-            f"The retraining due at {when} has not run to its end. Is `mudik up` running?",
-            f"Pelatihan ulang yang dijadwalkan pada {when} belum terlaksana. Apakah `mudik up` "
-            "berjalan?",
-        )
+        yield note("run-overdue", when=due)
 
 
 def not_published(standing: Standing) -> Iterator[Note]:
@@ -114,21 +61,13 @@ def not_published(standing: Standing) -> Iterator[Note]:
     elif standing.waiting:
         yield standing.waiting
     elif standing.result == "failed":
-        en, id_ = "No new forecast was published", "Prakiraan baru tidak diterbitkan"
-        yield Note("series-failed", f"{en}: {standing.message}", f"{id_}: {standing.message}")
+        yield note("series-failed", error=standing.message)
 
 
 def held(standing: Standing) -> Iterator[Note]:
     """For the record: the operator asked for it."""
     if standing.held:
-        yield Note(
-            "held",
-            "Rolled back: retraining keeps this specification until `mudik rollback NAME "
-            "--release`, or a change of its settings.",
-            "Dikembalikan ke versi sebelumnya: spesifikasi ini dipertahankan sampai `mudik "
-            "rollback NAME --release` dijalankan atau pengaturannya diubah.",
-            warning=False,
-        )
+        yield note("held")
 
 
 def stale(
@@ -137,17 +76,9 @@ def stale(
     waited, last = now - seen.arrived, format_month(seen.data.end)
     lag = schedule.month(now) - seen.data.end
     if lag > limits.stale_months:
-        yield Note(
-            "data-stale",
-            f"The data ends in {last}, {lag} months ago.",
-            f"Data berakhir pada {last}, {lag} bulan yang lalu.",
-        )
+        yield note("data-stale/months", last=last, months=lag)
     elif waited / timedelta(days=1) > limits.stale_days:
-        yield Note(
-            "data-stale",
-            f"The data still ends in {last}: no new month has arrived for {waited.days} days.",
-            f"Data masih berakhir pada {last}: tidak ada bulan baru selama {waited.days} hari.",
-        )
+        yield note("data-stale/days", last=last, days=waited.days)
 
 
 def changed_history(
@@ -166,19 +97,9 @@ def changed_history(
         large = changes > limits.revision_percent
         revised |= zip(old.months[large].tolist(), changes[large].tolist(), strict=True)
     if lost:
-        months = format_months(lost)
-        yield Note(
-            "history-shortened",
-            f"The source no longer has values for {months}.",
-            f"Sumber data tidak lagi memuat nilai untuk {months}.",
-        )
+        yield note("history-shortened", months=format_months(lost))
     if revised:
-        months, most = format_months(revised), f"{max(revised.values()):.1f}%"
-        yield Note(
-            "history-revised",
-            f"The source revised {months}, by up to {most}.",
-            f"Sumber data merevisi {months}, hingga {most}.",
-        )
+        yield note("history-revised", months=format_months(revised), percent=max(revised.values()))
 
 
 def far_outside(scored: Sequence[Scored], limits: Thresholds) -> Iterator[Note]:
@@ -187,13 +108,7 @@ def far_outside(scored: Sequence[Scored], limits: Thresholds) -> Iterator[Note]:
     worst = max(latest, key=lambda each: abs(each.sigmas), default=None)
     if worst and abs(worst.sigmas) > limits.outside_sigmas:
         month, actual, forecast = format_month(worst.month), worst.actual, worst.forecast
-        en, id_ = _side(worst)
-        yield Note(
-            "far-outside",
-            f"The value for {month}, {actual:.10g}, is far {en} the 95% interval of its forecast, "
-            f"{forecast:.7g}.",
-            f"Nilai {month}, {actual:.10g}, jauh di {id_} selang 95% prakiraannya, {forecast:.7g}.",
-        )
+        yield note("far-outside", month=month, actual=actual, side=_side(worst), forecast=forecast)
 
 
 def bias(scored: Sequence[Scored], limits: Thresholds) -> Iterator[Note]:
@@ -203,12 +118,8 @@ def bias(scored: Sequence[Scored], limits: Thresholds) -> Iterator[Note]:
         z = np.clip([each.sigmas for each in recent], -_LARGEST_BIAS_SIGMAS, _LARGEST_BIAS_SIGMAS)
         one_sided = (z > 0).all() or (z < 0).all()
         if one_sided and abs(z.sum()) > limits.bias_sigmas * math.sqrt(count):
-            months, (en, id_) = format_months(each.month for each in recent), _side(recent[-1])
-            yield Note(
-                "bias",
-                f"The actual values were {en} the forecast {count} months in a row: {months}.",
-                f"Nilai aktual berada di {id_} prakiraan {count} bulan berturut-turut: {months}.",
-            )
+            months = format_months(each.month for each in recent)
+            yield note("bias", side=_side(recent[-1]), count=count, months=months)
             return
 
 
@@ -218,15 +129,10 @@ def worse_than_naive(scored: Sequence[Scored], limits: Thresholds) -> Iterator[N
         return
     rounding = 1e-6 * max(abs(each.actual) for each in scored)
     if live.error > limits.naive_ratio * live.naive_error + rounding:
-        count, ours, naive = len(scored), f"{live.error:.7g}", f"{live.naive_error:.7g}"
-        yield Note(
-            "worse-than-naive",
-            f"Over the last {count} months the forecasts missed by {ours} on average, and last "
-            f"year's values by only {naive}.",
-            f"Selama {count} bulan terakhir prakiraan meleset rata-rata {ours}, sedangkan nilai "
-            f"tahun sebelumnya hanya {naive}.",
+        yield note(
+            "worse-than-naive/live", count=len(scored), ours=live.error, naive=live.naive_error
         )
 
 
-def _side(scored: Scored) -> tuple[str, str]:
-    return ("above", "atas") if scored.sigmas > 0 else ("below", "bawah")
+def _side(scored: Scored) -> Phrase:
+    return phrase("side/above" if scored.sigmas > 0 else "side/below")

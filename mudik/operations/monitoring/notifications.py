@@ -15,7 +15,6 @@ from filelock import FileLock
 from mudik.errors import MudikError
 from mudik.operations.contacts import Contacts
 from mudik.operations.ledger import Alert, Bulletin, Outbox, Raised, read_ledger, write_ledger
-from mudik.operations.monitoring import alerts
 from mudik.operations.monitoring.channels import Message, send
 from mudik.operations.monitoring.status import Status, assess, identity, unreadable
 from mudik.operations.publishing import attachments_folder, discard_bulletin
@@ -25,7 +24,7 @@ VERSION = 1
 _MOST_LINES = 20
 _MOST_BULLETINS = 12
 """Kept for an address that is down or unknown."""
-_NOT_SENT = (alerts.NOTHING_PUBLISHED.code, alerts.webhook_failed("").code)
+_NOT_SENT = ("nothing-published", "webhook-failed")
 _UNREADABLE_SENT = "unreadable.sent"
 
 

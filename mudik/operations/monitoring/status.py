@@ -89,15 +89,15 @@ def assess(home: Path, now: datetime, config: Path | None = None) -> Status:
     except MudikError as error:
         return unreadable(error, now)
     told = " ".join(alert.note.en for alert in found)  # A failed run names its own cause.
-    general = [alerts.config_invalid(fault) for fault in faults if fault not in told]
+    general = [note("config-invalid", error=fault) for fault in faults if fault not in told]
     if not series and not found:
-        general.append(alerts.NOTHING_PUBLISHED)
+        general.append(note("nothing-published"))
     if is_behind:
-        general.append(alerts.REGISTRY_BEHIND)
+        general.append(note("registry-behind"))
     if export_failure:
         general.append(note("table-behind", error=export_failure))
     if outbox.failure:
-        general.append(alerts.webhook_failed(outbox.failure))
+        general.append(note("webhook-failed", error=outbox.failure))
     found += [Alert(None, each) for each in general]
     accepted = {identity(each.alert) for each in outbox.raised if each.accepted}
     own = [Alert(s.standing.name, each) for s in series for each in s.notes if each.warning]
@@ -109,7 +109,7 @@ def assess(home: Path, now: datetime, config: Path | None = None) -> Status:
 
 
 def unreadable(error: MudikError, now: datetime) -> Status:
-    alert = Alert(None, alerts.ledger_unusable(str(error)))
+    alert = Alert(None, note("ledger-unusable", error=str(error)))
     return Status(now, Policy(), None, [], [], [alert], readable=False)
 
 
@@ -160,7 +160,7 @@ def _run_alerts(
     if reader and reader.kind == "monitor" and reader.error:
         yield Alert(None, alerts.run_failed(reader, policy))
     for problem in reader.sources if reader else ():
-        yield Alert(None, alerts.source_failed(problem.message), problem.group)
+        yield Alert(None, note("source-failed", error=problem.message), problem.group)
     if retraining:
         last = _last_dated(ledger, retraining, now)
         yield from (Alert(None, each) for each in alerts.overdue(last, policy, now))
