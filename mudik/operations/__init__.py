@@ -1,1 +1,1 @@
-"""Configuration, publishing, forecast history and monitoring."""
+"""Configuration, the ledger, publishing, monitoring and the servers."""

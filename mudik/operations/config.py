@@ -209,9 +209,8 @@ def _model_options(table: dict[str, Any], place: str) -> ModelOptions:
     named = tuple(holiday for holiday in options.holidays if not is_date_file(holiday))
     for key, value in vars(replace(options, holidays=named, regressors=())).items():
         with _naming(place + key):
-            if (
-                key == "holiday_dates"
-            ):  # Which holiday each replaces shows when the series are read.
+            # Which holiday a date replaces shows only when the series are read.
+            if key == "holiday_dates":
                 parse_dates(value, "a holiday date")
             else:
                 ModelOptions(**{key: value}).to_settings()

@@ -187,13 +187,11 @@ def _chart(
             *_bound_labels(80, t),
         ]
     )
-    for month, value in list(zip(series.months.tolist(), series.values.tolist(), strict=True))[
-        -_HISTORY_SHOWN:
-    ]:
+    first = max(series.start, series.end + 1 - _HISTORY_SHOWN)
+    for month, value in enumerate(series.values.tolist()[-_HISTORY_SHOWN:], first):
         actual = Number(None if math.isnan(value) else value, pattern)
-        sheet.cells(
-            [_date(month, t), *[actual] * (4 if month == series.end else 1)]
-        )  # The lines join there.
+        copies = 4 if month == series.end else 1  # The lines join there.
+        sheet.cells([_date(month, t), *[actual] * copies])
     for each in months:
         values = (Number(value, pattern) for value in (each.forecast, *each.ranges[80]))
         sheet.cells([_date(each.period.first, t), None, *values])

@@ -1,6 +1,6 @@
-"""What the numerical code says, in English and Indonesian. The texts are this folder's TOML files.
+"""Notes, refusals and alerts, in English and Indonesian. The texts are this folder's TOML files.
 
-A stage names a text by its key and gives the values that it mentions. A key is a note's code, or
+A caller names a text by its key and gives the values that it mentions. A key is a note's code, or
 `code/variant` where one code has several texts.
 """
 

@@ -15,7 +15,7 @@ from mudik.operations.publishing import held_back, revisions, set_aside
 from mudik.series import Series
 from mudik.wording import Phrase, note, phrase
 
-_BIAS_MONTHS = range(3, 7)
+_FEWEST_BIAS_MONTHS, _MOST_BIAS_MONTHS = 3, 6
 _LARGEST_BIAS_SIGMAS = 2.5
 """A larger miss counts as this much, so that one outlier cannot pass for a bias."""
 _NAIVE_MONTHS = 6
@@ -113,7 +113,7 @@ def far_outside(scored: Sequence[Scored], limits: Thresholds) -> Iterator[Note]:
 
 def bias(scored: Sequence[Scored], limits: Thresholds) -> Iterator[Note]:
     """The last k misses z share a sign, and |sum(z)| / sqrt(k) passes the threshold."""
-    for count in reversed(_BIAS_MONTHS[: max(len(scored) - _BIAS_MONTHS[0] + 1, 0)]):
+    for count in range(min(len(scored), _MOST_BIAS_MONTHS), _FEWEST_BIAS_MONTHS - 1, -1):
         recent = scored[-count:]
         z = np.clip([each.sigmas for each in recent], -_LARGEST_BIAS_SIGMAS, _LARGEST_BIAS_SIGMAS)
         one_sided = (z > 0).all() or (z < 0).all()
