@@ -42,7 +42,7 @@ def count_days_off(
 ) -> DaysOff | None:
     """None without a country or any day of the user's."""
     country = settings.country
-    if country == NO_COUNTRY and not settings.days_off:
+    if country == NO_COUNTRY and not (settings.days_off or settings.working_days):
         return None
     asked = moves, settings.days_off, settings.working_days
     weekends: list[tuple[int, tuple[int, ...]]] = []

@@ -74,6 +74,7 @@ def test_the_user_adds_and_removes_days_off():
     assert value("weekdays off", "2019-12", working_days=("2019-12-24",)) == 1
     assert value("weekdays off", "2019-10", working_days=("2019-10-05",)) == -1
     assert value("weekdays off", "2019-10", country="none", days_off=("2019-10-01",)) == 1
+    assert value("weekdays off", "2019-10", country="none", working_days=("2019-10-05",)) == -1
 
 
 def test_a_file_with_one_date_is_told_about_the_option_that_changes_one(tmp_path):
