@@ -111,5 +111,6 @@ def _dated_like(months: "pd.Series[str]", dates: "pd.Index[Any]") -> Any:
     days = pd.to_timedelta(np.minimum(day, periods.days_in_month) - 1, unit="D")
     stamps = periods.to_timestamp() + days + (last - last.normalize())
     if isinstance(dates, pd.DatetimeIndex):
-        return stamps.tz_localize(dates.tz).as_unit(dates.unit)
+        earlier = np.ones(len(stamps), bool)  # Of an hour that the clocks repeat.
+        return stamps.tz_localize(dates.tz, earlier, "shift_forward").as_unit(dates.unit)
     return stamps.strftime("%Y-%m-%d") if isinstance(sample, str) else stamps.date

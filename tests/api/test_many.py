@@ -92,3 +92,16 @@ def test_a_model_shows_itself_in_a_notebook_with_its_name_as_text():
     assert "data:image/png;base64," in html
     assert "&lt;b&gt;port" in html
     assert "<b>" not in html
+
+
+@pytest.mark.parametrize(
+    ("zone", "last", "expected"),
+    [
+        ("America/Asuncion", "2023-09-01", "2023-10-01 01:00-03:00"),
+        ("America/Havana", "2020-10-01", "2020-11-01 00:00-04:00"),
+    ],
+)
+def test_a_month_whose_midnight_is_skipped_or_repeated_starts_when_it_can(zone, last, expected):
+    dates = pd.date_range(end=last, periods=60, freq="MS", tz=zone)
+    result = mudik.forecast(pd.DataFrame({"ds": dates, "y": VALUES[0]}), 2)
+    assert result.ds[0] == pd.Timestamp(expected)
