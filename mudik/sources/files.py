@@ -61,6 +61,10 @@ def read_bytes(path: Path | None, origin: str) -> bytes:
     return data
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_WORKBOOK)
+
+
 def is_markup(data: bytes) -> bool:
     return bool(_MARKUP.match(data))
 
@@ -78,7 +82,7 @@ def read_content(
             raise MudikError(f"{origin} is {kind}. Give a CSV file or a workbook.")
     if data.startswith(b"SQLite format 3"):
         raise MudikError(f"{origin} is a database. Give it as sqlite:///PATH, with --query.")
-    if data.startswith(_WORKBOOK):
+    if is_workbook(data):
         grids, hidden = read_workbook(data, origin)
     elif data.startswith(b"PAR1"):
         grids = {"": read_parquet(data, origin)}

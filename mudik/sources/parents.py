@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mudik.errors import MudikError
-from mudik.sources.files import read_bytes
+from mudik.sources.files import is_workbook, read_bytes
 from mudik.sources.formats import read_delimited, read_workbook, to_utf8
 
 COLUMNS = ("unique_id", "parent")
@@ -15,7 +15,7 @@ def read_parents(path: Path) -> list[tuple[str, str]]:
     if not path.is_file():
         raise MudikError(f"{origin}: there is no such file of a hierarchy.")
     data = read_bytes(path, origin)
-    if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+    if is_workbook(data):
         grids = list(read_workbook(data, origin)[0].values())
     else:
         grids = [read_delimited(to_utf8(data, None, origin)[0], origin)]

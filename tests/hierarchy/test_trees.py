@@ -10,6 +10,7 @@ from simulations import passengers
 import mudik
 from mudik.forecaster.model_tables import series_table
 from mudik.series import Series
+from mudik.sources.parents import read_parents
 
 pytestmark = pytest.mark.filterwarnings("ignore::mudik.MudikWarning")
 A, B, C = (passengers(k, 60, noise=0.05, name=name) for k, name in enumerate("abc"))
@@ -114,3 +115,9 @@ def test_the_provinces_add_up_to_the_nation(shared):
     own = table.set_index(["unique_id", "ds"]).forecast[sums.index]
     assert len(sums) == 7 * 12
     assert own.to_numpy() == pytest.approx(sums, rel=1e-10)
+
+
+@pytest.mark.parametrize("name", ["tree.xlsm", "tree"])
+def test_a_hierarchys_workbook_is_known_by_its_content(tmp_path, name):
+    pd.DataFrame(PARENTS.items(), columns=["unique_id", "parent"]).to_excel(tmp_path / "t.xlsx")
+    assert dict(read_parents((tmp_path / "t.xlsx").rename(tmp_path / name))) == PARENTS
