@@ -11,6 +11,7 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy.special import stdtrit
 
+from mudik.anfis.network import Network
 from mudik.arrays import Floats, Mask
 from mudik.calendar.regressors import Calendar
 from mudik.forecaster.engine import Engine, Topic
@@ -45,6 +46,14 @@ class Borrowed(Engine):
     @property
     def candidates(self) -> tuple[Candidate, ...]:
         return self.lender.candidates
+
+    @property
+    def network(self) -> Network | None:
+        return self.lender.engine.network
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return self.lender.engine.inputs
 
     @property
     def held_out_error(self) -> float:

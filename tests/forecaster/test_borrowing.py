@@ -7,6 +7,7 @@ from simulations import passengers
 from studies import run_study
 
 import mudik
+from mudik.evaluation.backtest import backtest
 from mudik.evaluation.study import begin
 from mudik.forecaster.model_tables import series_table
 from mudik.forecaster.stages import fit
@@ -108,3 +109,11 @@ def test_provinces_cut_to_a_year_beat_repeating_it_with_honest_intervals(shared)
             inside.append((made.low[1] <= actual) & (actual <= made.high[1]))
     assert np.exp(np.log(ratios).mean()) < 0.9
     assert np.mean(inside) >= 0.88
+
+
+def test_a_lenders_anfis_is_reported_and_backtested_against_its_arimax():
+    options = {"like": "old port", "method": "paper", "encoding": "dummy"}
+    assert "adds nothing" not in mudik.fit(both(40), **options).summary()
+    settings = Settings(method="paper", encoding="dummy", lender=LENDER)
+    rolling = backtest(short(40), settings, [LENDER.end - 6], 6)
+    assert not np.allclose(rolling.arimax, rolling.prediction.mean)
