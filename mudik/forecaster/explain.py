@@ -49,7 +49,12 @@ def holiday_effects(model: Fitted, prediction: Prediction) -> list[HolidayEffect
     return effects
 
 
+def arma_terms(model: Fitted) -> int:
+    """What Ljung-Box's degrees of freedom allow for. A model without a subset of lags has three."""
+    return len(model.specification.lags) or 3
+
+
 def residuals(model: Fitted) -> tuple[Floats, ResidualChecks]:
     """(n,) one-step errors in the history, NaN where there is none, and tests of them."""
     errors = model.y - model.one_step(model.y)
-    return errors, check_residuals(errors[~np.isnan(errors)], len(model.specification.lags) or 3)
+    return errors, check_residuals(errors[~np.isnan(errors)], arma_terms(model))

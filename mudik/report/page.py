@@ -7,7 +7,7 @@ import numpy as np
 from mudik.arimax.diagnostics import ljung_box_lag
 from mudik.evaluation.study import Outcome
 from mudik.forecaster.changes import Change
-from mudik.forecaster.explain import residuals
+from mudik.forecaster.explain import arma_terms, residuals
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.stages import choose
 from mudik.notes import ALWAYS_TOLD
@@ -111,7 +111,7 @@ def _residual_section(model: Fitted, t: Language) -> Section:
     normal = t("consistent with normal", "sesuai sebaran normal")
     if checks.normality_p < alpha:
         normal = t("not normal", "tidak normal")
-    lag = ljung_box_lag(int((~np.isnan(errors)).sum()), len(model.specification.lags))
+    lag = ljung_box_lag(int((~np.isnan(errors)).sum()), arma_terms(model))
     rows = [
         ("Ljung-Box", str(lag), t.p_value(checks.ljung_box_p), t.level(alpha), white),
         ("Jarque-Bera", NOTHING, t.p_value(checks.normality_p), t.level(alpha), normal),

@@ -6,14 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from report.page_text import first_screen, words
+from simulations import passengers
+from statsmodels.stats.diagnostic import acorr_ljungbox
+from studies import run_study
 
 from mudik.errors import MudikError
 from mudik.evaluation.error_tables import backtest_table
+from mudik.evaluation.study import begin
+from mudik.forecaster.explain import residuals
 from mudik.forecaster.model_tables import forecast_table, holiday_table
 from mudik.notes import Note
 from mudik.report.figure import forecast_figure
 from mudik.report.index import batch_page, summarise
 from mudik.report.page import series_page
+from mudik.settings import Settings
 
 
 def readouts(html):
@@ -200,3 +206,11 @@ def test_the_status_chart_sets_each_month_beside_the_last_forecast_of_it(statuse
     rows = dict(readouts(status_html(statuses[:1]))[0]["rows"])
     expected = [f"{each.prediction.mean[0]:,.0f}" for each in statuses[0].forecasts[:2]]
     assert rows["Last forecast before the month"][-15:-11] == ["", *expected, ""]
+
+
+def test_the_page_names_the_lag_at_which_its_residuals_were_tested():
+    outcome = run_study(begin(passengers(months=30), Settings()), 12)
+    errors, checks = residuals(outcome.model)
+    lag = int(re.search(r"Ljung-Box (\d+) ", words(series_page(outcome))).group(1))
+    theirs = acorr_ljungbox(errors[~np.isnan(errors)], [lag], model_df=3)
+    assert checks.ljung_box_p == pytest.approx(theirs.lb_pvalue.iloc[0])
