@@ -81,6 +81,9 @@ class Ledger:
     def standings(self) -> dict[str, Standing]:
         return {each.name: each for each in self._all(Standing, "standings ORDER BY name")}
 
+    def standing(self, name: str) -> Standing | None:
+        return next(self._all(Standing, "standings WHERE name = ?", name), None)
+
     def observation(self, name: str) -> Observation | None:
         return next(self._all(Observation, "observations WHERE name = ?", name), None)
 

@@ -78,7 +78,7 @@ def as_html(status: Status, lang: str) -> str:
             each.standing.name,
             each.notes,
             each.seen.data if each.seen else None,
-            tuple(PastForecast(p.data.end, p.prediction) for p in each.recent if not p.withdrawn),
+            tuple(PastForecast(*pair) for pair in each.recent),
             local(each.standing.at),
             each.standing.result in ("failed", "unread") and not each.ok,
             len(each.scored),

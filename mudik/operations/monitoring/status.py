@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from mudik.errors import MudikError
+from mudik.forecaster.results import Prediction
 from mudik.notes import Note
 from mudik.operations.config import load_config
 from mudik.operations.ledger import (
@@ -31,13 +32,14 @@ _SEARCHED_RUNS = 1000
 
 @dataclass(frozen=True, eq=False)
 class SeriesHealth:
-    """`recent` are the last of its `published` forecasts, oldest first."""
+    """`recent` are the last of its `published` forecasts that stand, oldest first, each after its
+    cutoff. Their histories, which would fill the memory of a large home, are not kept."""
 
     standing: Standing
     seen: Observation | None
     champion: Publication | None
     published: int
-    recent: Sequence[Publication]
+    recent: Sequence[tuple[int, Prediction]]
     scored: Sequence[Scored]
     notes: tuple[Note, ...]
 
@@ -181,4 +183,5 @@ def _health(ledger: Ledger, standing: Standing, policy: Policy, now: datetime) -
         for check in (alerts.far_outside, alerts.bias, alerts.worse_than_naive):
             notes += check(scored, limits)
     champion, published = ledger.champion(name), ledger.count(name)
-    return SeriesHealth(standing, seen, champion, published, recent, scored, tuple(notes))
+    forecasts = [(each.data.end, each.prediction) for each in recent if not each.withdrawn]
+    return SeriesHealth(standing, seen, champion, published, forecasts, scored, tuple(notes))

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
+from functools import cached_property
 
 from mudik.errors import MudikError
 from mudik.forecaster.fitted import Fitted
@@ -11,7 +12,7 @@ from mudik.forecaster.what_if import what_if
 from mudik.hierarchy import Stake, find_ties
 from mudik.notes import Note
 from mudik.operations.ledger import Ledger, Publication
-from mudik.operations.publishing.champions import published_with
+from mudik.operations.publishing.champions import published_trees
 from mudik.series import Series
 
 
@@ -55,6 +56,10 @@ class Question:
             raise MudikError(f"{name}: {error}") from None
         return Answer(_named(model, name), horizon, tried, notes)
 
+    @cached_property
+    def _trees(self) -> dict[tuple[str | None, datetime], list[Publication]]:
+        return published_trees(self._ledger)
+
     def _changed(self, model: Fitted) -> Fitted:
         return what_if(model, self._regressors, self._dates)[0]
 
@@ -65,7 +70,7 @@ class Question:
             return model
         key = champion.tree, champion.at, change
         if key not in self._ties:
-            tree = published_with(self._ledger, champion)
+            tree = self._trees[champion.tree, champion.at]
             last = max(each.data.end for each in tree) + horizon
             models = (change(self._ledger.model(each)) for each in tree)
             self._ties[key] = find_ties([Stake.of(m, m.tie.parent, last) for m in models if m.tie])

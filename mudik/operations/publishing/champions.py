@@ -2,6 +2,7 @@
 
 import difflib
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 from mudik.errors import MudikError
@@ -24,9 +25,9 @@ def find_champion(ledger: Ledger, name: str) -> Publication:
 
 def find_series(ledger: Ledger, name: str) -> Standing:
     """By its exact name, or else the only one that had it before or differs in case alone."""
+    if exact := ledger.standing(name):
+        return exact
     known = ledger.standings()
-    if name in known:
-        return known[name]
     alike = [
         n for n, s in known.items() if name in s.former_names or n.casefold() == name.casefold()
     ]
@@ -37,12 +38,17 @@ def find_series(ledger: Ledger, name: str) -> Standing:
     raise MudikError(f"no series named {name!r} has been published from this home. {hint}")
 
 
+def published_trees(ledger: Ledger) -> dict[tuple[str | None, datetime], list[Publication]]:
+    """The champions, by their tree and the time at which they were published."""
+    trees: dict[tuple[str | None, datetime], list[Publication]] = {}
+    for each in list_champions(ledger, retired=True):
+        trees.setdefault((each.tree, each.at), []).append(each)
+    return trees
+
+
 def published_with(ledger: Ledger, champion: Publication) -> list[Publication]:
     """The champions of its tree, itself among them."""
-    if not champion.tree:
-        return [champion]
-    everything = list_champions(ledger, retired=True)
-    return [each for each in everything if (each.tree, each.at) == (champion.tree, champion.at)]
+    return published_trees(ledger)[champion.tree, champion.at] if champion.tree else [champion]
 
 
 def roll_back(home: Path, name: str) -> tuple[Publication, Publication]:
