@@ -11,7 +11,7 @@ class Plans:
     """No list or dataclass, because Prefect would search its every item for futures."""
 
     def __init__(self, plans: list[Plan]) -> None:
-        self.by_series = {plan.arrival.series.name: plan for plan in plans}
+        self.by_series = {plan.name: plan for plan in plans}
 
 
 @plain_task("champion against challenger")

@@ -7,10 +7,8 @@ import numpy as np
 
 from mudik.anfis import membership
 from mudik.anfis.premises import Premises
-from mudik.anfis.rules import Condition, Rule, dummy_conditions, format_number, level_conditions
+from mudik.anfis.rules import Condition, Rule, dummy_conditions, level_conditions
 from mudik.arrays import Floats
-
-__all__ = ["Network", "design", "format_number", "standardisation"]
 
 
 @dataclass(frozen=True, eq=False)

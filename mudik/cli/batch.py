@@ -36,7 +36,7 @@ def each_result(
                 say(f"Error: {each.series.name}: {result.message}", style="red")
             else:
                 yield each.series.name, result
-            advance(1)
+            advance()
 
 
 def table_text(table: str, horizon: int, model: "Fitted") -> tuple[str, tuple[Note, ...]]:

@@ -96,7 +96,7 @@ def _show(table: "pd.DataFrame") -> None:
 
 def _rows(table: "pd.DataFrame") -> Iterator[list[str]]:
     """A run is named on its first row only."""
-    from mudik.anfis.network import format_number
+    from mudik.anfis.rules import format_number
 
     before = None
     for row in table.to_dict("records"):

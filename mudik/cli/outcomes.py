@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from mudik.anfis.network import format_number
+from mudik.anfis.rules import format_number
 from mudik.cli.terminal import say, show_table, tell_once, warn
 from mudik.evaluation.holdout import YEAR, Trial
 from mudik.evaluation.metrics import Errors
@@ -14,7 +14,7 @@ from mudik.notes import Note
 from mudik.report import answers
 from mudik.report.accuracy import no_term
 from mudik.report.answers import Figure, Record
-from mudik.report.cards import answer_cards, error_figure, statistic_name, verdict
+from mudik.report.cards import answer_cards, error_figures, statistic_name, verdict
 from mudik.report.language import Amounts, Language
 from mudik.report.season import minor_holidays
 
@@ -98,7 +98,7 @@ def _plain(text: str) -> str:
 
 def _trial_label(trial: Trial, outcome: Outcome) -> str:
     chosen = "chosen" if trial.label == outcome.tested else ""
-    remarks = ", ".join(filter(None, [chosen, no_term(trial.model, Language("en"))]))
+    remarks = ", ".join(filter(None, [chosen, no_term(trial.model, _ENGLISH)]))
     return f"{trial.label} ({remarks})" if remarks else trial.label
 
 
@@ -116,8 +116,7 @@ class Digest:
         series, past = outcome.model.series, answers.record(outcome)
         write, judged = Amounts.of(series.values, _ENGLISH), ["-", "-", "not tested"]
         if past:
-            misses = (error_figure(past, error, write) for error in (past.error, past.naive_error))
-            judged = [*misses, verdict(past, _ENGLISH).lower()]
+            judged = [*error_figures(past, write), verdict(past, _ENGLISH).lower()]
         forecast = format_month(series.end + 1), _plain(write(outcome.prediction.mean[0]))
         self._rows.append(([series.name, *forecast, *judged], past))
         self._assumed |= dict.fromkeys(answers.assumptions(outcome))

@@ -67,7 +67,8 @@ def predict(
     as_published = table == "forecast" and not (horizon or regressors or holiday_dates)
     if history and (levels or totals or not as_published):
         raise MudikError(
-            "--history prints the forecasts as they were, so it takes no --horizon or other table."
+            "--history prints the forecasts as they were published, so it takes no option that "
+            "would change them."
         )
     check_levels(levels or ())
     dates = parse_dates(holiday_dates or (), "--holiday-date")
@@ -80,9 +81,8 @@ def predict(
         check_table(table, len(found))
         # Every table has the same columns, so each has all the levels that any was published with.
         wanted = tuple({*(levels or ()), *(level for each in found for level in each.levels)})
-        printed: list[
-            Printed
-        ]  # Gathered first, so that a slow reader cannot hold up a publication.
+        # Gathered first, so that a slow reader cannot hold up a publication.
+        printed: list[Printed]
         if history:
             from mudik.operations.publishing.forecasts import history_table
 

@@ -99,7 +99,7 @@ def _show(found: "Status") -> None:
 
 
 def _row(found: "Status", each: "SeriesHealth") -> list[str]:
-    from mudik.anfis.network import format_number
+    from mudik.anfis.rules import format_number
 
     standing, seen, live = each.standing, each.seen, each.accuracy
     return [

@@ -78,7 +78,7 @@ def show_table(
 
 
 @contextmanager
-def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
+def progress(label: str, total: int) -> Iterator[Callable[[], None]]:
     """A bar with the time remaining, on terminals only. Yields the function that advances it."""
     from rich.progress import MofNCompleteColumn, Progress
 
@@ -92,4 +92,4 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
         disable=total < 2 or not console().is_terminal,
     ) as bar:
         task = bar.add_task(label, total=total)
-        yield lambda done: bar.update(task, advance=done, refresh=True)
+        yield lambda: bar.update(task, advance=1, refresh=True)

@@ -46,9 +46,12 @@ def period_name(period: Period, t: Language) -> str:
     return t(f"Next {count} months", f"{count} bulan ke depan")
 
 
-def error_figure(past: Record, error: float, write: Amounts) -> str:
-    percent = past.percent(error)
-    return write.about(error) if percent is None else write.t.percent(percent)
+def error_figures(past: Record, write: Amounts) -> list[str]:
+    """The forecast's average miss, and that of repeating last year."""
+    return [
+        write.about(error) if (percent := past.percent(error)) is None else write.t.percent(percent)
+        for error in (past.error, past.naive_error)
+    ]
 
 
 def verdict(past: Record, t: Language) -> str:
@@ -81,7 +84,7 @@ def _record_card(past: Record | None, write: Amounts, t: Language) -> Card:
             "Model belum dapat diuji pada bulan-bulan yang belum dilihatnya.",
         )
         return Card(label, t("Not measured", "Belum terukur"), text, "warning")
-    ours, naive = (error_figure(past, error, write) for error in (past.error, past.naive_error))
+    ours, naive = error_figures(past, write)
     than = t("than", "daripada") if past.better or past.worse else t("as", "dengan")
     span, reach = t.short_span(past.first, past.last), t.months(past.reach)
     text = t(

@@ -11,7 +11,7 @@ from mudik.parallel import Failure
 from mudik.report import answers
 from mudik.report.answers import Figure, Net, Record
 from mudik.report.blocks import Block, Card, Entry, Listing, Row, Text, render
-from mudik.report.cards import error_figure, verdict
+from mudik.report.cards import error_figures, verdict
 from mudik.report.language import NOTHING, Amounts, Language, series_decimals
 from mudik.report.season import net_figure
 from mudik.report.sketch import sketch
@@ -190,7 +190,7 @@ def _entry(summary: SeriesSummary, link: str, t: Language) -> Entry:
     if net:
         effect = net_figure(net, write), t.short_span(net.first, net.last)
     if past:
-        ours, naive = (error_figure(past, error, write) for error in (past.error, past.naive_error))
+        ours, naive = error_figures(past, write)
         miss = ours, f"{verdict(past, t).lower()} ({naive})"
     month, total = summary.month, summary.total
     span = t.between(*map(write.about, total.ranges[80]))

@@ -48,7 +48,7 @@ def read_sheets(
     formerly = tell_formerly_apart([(words.without_years(n), found) for n, found in read.items()])
     sheets = [_Sheet([name], found) for name, found in zip(read, formerly, strict=True)]
     tables = _tables(_with_their_pages(sheets))
-    faults = {name: error for name in chosen if isinstance(error := outcomes[name], MudikError)}
+    faults = {name: fault for name in chosen if isinstance(fault := outcomes[name], MudikError)}
     if not asked:
         if options.series and len(tables) + len(faults) > 1:
             having = [table for table in tables if _has_series(table, options.series)]

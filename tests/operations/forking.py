@@ -107,7 +107,7 @@ def _warm_up(folder):
     for module in ("mudik.cli.app", "mudik.flows.monitor", "mudik.flows.connection"):
         importlib.import_module(module)
     pipeline.MOST_FULL_STUDIES = 1  # A brief study is published in the same way.
-    client.PAUSE_SECONDS, client.BACKOFF_SECONDS = 0, (0, 0, 0)
+    client.PAUSE_SECONDS = 0
     fetching.BACKOFF_SECONDS = (0, 0, 0)
     Registry(open_store(folder))
     (series,) = ingest.fn(["example"], ReadOptions(), folder)

@@ -67,7 +67,7 @@ class Edition:
             if isinstance(preview, Failure):
                 self.fail(plan.arrival, preview.message)
             else:
-                standing = self.standings[plan.arrival.series.name]
+                standing = self.standings[plan.name]
                 self.standings[standing.name] = replace(
                     standing, message=preview.en, waiting=preview
                 )

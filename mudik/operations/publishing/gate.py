@@ -16,7 +16,7 @@ from mudik.forecaster.results import Prediction
 from mudik.months import format_month, format_months
 from mudik.operations.ledger import Doubt
 from mudik.operations.publishing.oddities import Figure, Upheaval, figures, upheaval
-from mudik.report.language import Language
+from mudik.report.language import LANGUAGES, Language
 from mudik.series import Series
 from mudik.settings import Settings
 from mudik.wording import Phrase, note, phrase
@@ -167,4 +167,4 @@ def _written(value: float, digits: int) -> Phrase:
     """Rounded to that many digits, with no trailing zeros."""
     rounded = float(f"{value:.{digits}g}")
     decimals = len(np.format_float_positional(rounded).partition(".")[2])
-    return Phrase(*(Language(code).number(rounded, decimals) for code in ("en", "id")))
+    return Phrase(*(Language(code).number(rounded, decimals) for code in LANGUAGES))

@@ -4,6 +4,7 @@ import numpy as np
 
 from mudik.errors import MudikError
 from mudik.evaluation.backtest import backtest, first_cutoff
+from mudik.evaluation.holdout import YEAR
 from mudik.forecaster.fitted import Fitted
 from mudik.forecaster.results import Prediction
 from mudik.forecaster.specification import Specification
@@ -17,7 +18,6 @@ CLEARLY_WORSE = 1.1
 """The ratio of mean absolute errors above which a challenger is refused."""
 
 _MONTHS_BACK = (12, 8, 4)
-_YEAR = 12
 _FARTHEST_RANGES = 3
 
 
@@ -65,7 +65,7 @@ def unsound(model: Fitted, prediction: Prediction) -> str | None:
     span = max(most - least, 0.1 * abs(most), 1e-9)
     if (low > high + 1e-9 * span).any():
         return "its intervals are upside down."
-    beyond = np.maximum(mean - most, least - mean)[:_YEAR]
+    beyond = np.maximum(mean - most, least - mean)[:YEAR]
     if beyond.max() > _FARTHEST_RANGES * span:
         month = format_month(model.series.end + 1 + int(beyond.argmax()))
         return (
@@ -81,7 +81,7 @@ def _error(
     if not cutoffs:
         return None
     try:
-        result = backtest(series, settings, cutoffs, _YEAR, pinned)
+        result = backtest(series, settings, cutoffs, YEAR, pinned)
     except MudikError:
         return None
     misses = np.abs(result.actual - result.prediction.mean)

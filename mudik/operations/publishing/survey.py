@@ -109,19 +109,19 @@ class Survey:
                 and self.standings.get(lender.name)
             )
             if lent and lent.withheld:
-                self.stop(name, f"it borrows from {lent.name!r}, whose data is held back.")
+                self._stop(name, f"it borrows from {lent.name!r}, whose data is held back.")
         trees.pop(None, None)
         for root, names in trees.items():
             if failed := [name for name in names if self.standings[name].result == "failed"]:
                 for name in self.steps.keys() & names:
-                    self.stop(name, waits_for(str(root), failed[0]))
+                    self._stop(name, waits_for(str(root), failed[0]))
             elif self.steps.keys() & names:
                 for name in (name for name in names if name not in self.steps):
                     self.standings[name], step = self._look_at(ledger, intake.arrivals[name], True)
                     if step:
                         self.steps[name] = step
 
-    def stop(self, name: str, message: str) -> None:
+    def _stop(self, name: str, message: str) -> None:
         self.steps.pop(name, None)
         self.standings[name] = replace(
             self.standings[name], result="failed", message=message, tried=None
@@ -168,7 +168,7 @@ class Survey:
             and not (force and arrival.root)
         ):
             return replace(after, message=before.message, waiting=before.waiting), None
-        return after, _step(ledger, arrival, champion, before, after)
+        return after, _step(ledger, arrival, champion, digests, before, after)
 
     def needs_approval(self, standing: Standing) -> bool:
         before = self.before.get(standing.name)
@@ -223,13 +223,14 @@ def _step(
     ledger: Ledger,
     arrival: Arrival,
     champion: Publication | None,
+    digests: Digests,
     before: Standing,
     after: Standing,
 ) -> Plan | Contest:
     settings = _without(arrival.settings, after)
     if champion is None:
         return Plan(arrival, settings, _FIRST)
-    asked = before.digests is None or before.digests.settings != digests_of(arrival).settings
+    asked = before.digests is None or before.digests.settings != digests.settings
     if before.held and not asked:
         kept = _held_settings(ledger.model(champion).settings, arrival.settings, before)
         return Plan(arrival, _without(kept, after), ROLLED_BACK, champion.specification)

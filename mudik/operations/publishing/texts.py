@@ -7,7 +7,7 @@ from mudik.forecaster.results import Prediction
 from mudik.months import format_month
 from mudik.notes import Note
 from mudik.operations.ledger import Doubt, Publication, Standing
-from mudik.report.language import Amounts, Language
+from mudik.report.language import LANGUAGES, Amounts, Language
 from mudik.series import Series
 from mudik.wording import Phrase, note, phrase
 
@@ -57,7 +57,7 @@ def _joined(doubts: Sequence[Doubt]) -> Phrase:
 
 
 def _headline(series: Series, forecast: Prediction) -> Phrase:
-    english, indonesian = (Amounts.of(series.values, Language(code)) for code in ("en", "id"))
+    english, indonesian = (Amounts.of(series.values, Language(code)) for code in LANGUAGES)
     firsts = {"mean": forecast.mean[0], "low": forecast.low[-1, 0], "high": forecast.high[-1, 0]}
     return phrase(
         "published/headline",
