@@ -62,8 +62,14 @@ def spread(work: Callable[[A], R], items: Sequence[A], jobs: int | None) -> Iter
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context(method), _start_worker)
     try:
+        done = 0
+        if method == "spawn":  # They take seconds to import the work's code, so carry on meanwhile.
+            started_up = [pool.submit(_attempt_each, work, []) for _ in range(jobs)]
+            while done < len(rest) - 4 * jobs and not any(each.done() for each in started_up):
+                yield attempt(work, rest[done])
+                done += 1
         waiting: deque[Future[list[R | Failure]]] = deque()
-        for first in range(0, len(rest), size):
+        for first in range(done, len(rest), size):
             waiting.append(pool.submit(_attempt_each, work, rest[first : first + size]))
             if len(waiting) > 4 * jobs:  # Results must not pile up behind a slow reader.
                 yield from waiting.popleft().result()

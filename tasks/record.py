@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from prefect.artifacts import create_markdown_artifact
@@ -19,8 +20,10 @@ from mudik.tasks.outputs import csv_file
 from mudik.tasks.stage_tables import selection_tables
 from mudik.tasks.stages import Job
 from mudik.tracking import run_content
-from mudik.tracking.store import Store
 from mudik.wording import Phrase
+
+if TYPE_CHECKING:  # The workers, which import this module, do without MLflow.
+    from mudik.tracking.store import Store
 
 _MOST_SUMMARY_LINES = 200
 
@@ -59,7 +62,7 @@ def describe(job: Job, outcome: Outcome, brief: bool, lang: str) -> Described:
     return Described(outcome, summarise(outcome), page, runs, said, write_up(outcome, lang))
 
 
-def summarise_run(lines: Sequence[str], store: Store | None, run_id: str | None = None) -> None:
+def summarise_run(lines: Sequence[str], store: "Store | None", run_id: str | None = None) -> None:
     """Give the current flow run its artifact. The lines are shown as they are, never as markup."""
     shown = list(lines[:_MOST_SUMMARY_LINES])
     if len(lines) > len(shown):

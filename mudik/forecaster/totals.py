@@ -82,7 +82,7 @@ def period_totals(model: Fitted, prediction: Prediction, statistic: Totals) -> P
         r = np.abs(bounds - prediction.mean)[:, None, :] * inside[:, -horizon:]
         return np.asarray(np.sqrt((r @ correlation * r).sum(axis=2)))
 
-    total: Floats = inside @ values
+    total = np.asarray(inside @ values, float)
     low, high = total - distances(prediction.low), total + distances(prediction.high)
     sums = PeriodTotals(periods, Prediction(total, low, high), earlier)
     return sums.means() if statistic == "mean" else sums

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -67,6 +67,13 @@ def set_aside_if_damaged(database: Path) -> None:
 def damaged_copies(home: Path) -> list[Path]:
     own = mlflow_database(home.resolve()), prefect_database(home.resolve())
     return sorted(copy for each in own for copy in each.parent.glob(f"{each.name}.damaged-*"))
+
+
+def empty_log(database: Path) -> None:
+    """Move the write-ahead log into the file, so that a copy of the file alone is whole."""
+    if Path(f"{database}-wal").exists() and database.exists():
+        with suppress(sqlite3.Error), closing(sqlite3.connect(database)) as connection:
+            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def snapshot(database: Path, copy: Path) -> None:

@@ -41,7 +41,8 @@ def migrate(database: Path) -> None:
         ) from None
     finally:
         engine.dispose()
-    copy.replace(database)
+    snapshot(copy, database)  # A renamed file would be joined to the old one's write-ahead log.
+    copy.unlink()
 
 
 def _revision(database: Path) -> str | None:

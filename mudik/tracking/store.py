@@ -1,18 +1,21 @@
 """The MLflow store of a home, or the server that MLFLOW_TRACKING_URI names."""
 
+import atexit
 import os
 import shlex
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from mlflow import MlflowClient
 from mlflow.exceptions import MlflowException
+from sqlalchemy import Engine, event
 from sqlalchemy.exc import SQLAlchemyError
 
-from mudik.tracking.databases import creating, mlflow_database, set_aside_if_damaged
+from mudik.tracking.databases import creating, empty_log, mlflow_database, set_aside_if_damaged
 from mudik.tracking.environment import (
     EXPERIMENT,
     TrackingUnavailable,
@@ -70,6 +73,7 @@ def open_store(home: Path) -> Store:
     database = mlflow_database(home)
     uri = f"sqlite:///{database.as_posix()}"
     set_aside_if_damaged(database)
+    _write_ahead(database)
     with creating(database):
         with _guarded(uri):
             migrate(database)
@@ -77,6 +81,24 @@ def open_store(home: Path) -> Store:
         with store.guarded():
             _follow_move(store, database, _artifacts(home))
     return store
+
+
+@cache
+def _write_ahead(database: Path) -> None:
+    """Has MLflow's connections use SQLite's write-ahead log, since waiting for the disk at every
+    call is a third of their cost. A power cut may then lose the last calls, but damages nothing,
+    and the next run brings the registry into line with the ledger."""
+
+    @event.listens_for(Engine, "connect")
+    def tune(connection: object, _: object) -> None:
+        if not isinstance(connection, sqlite3.Connection):
+            return
+        with suppress(sqlite3.Error):  # If the file is busy, a later connection does it.
+            is_ours = Path(connection.execute("PRAGMA database_list").fetchone()[2]) == database
+            if is_ours and connection.execute("PRAGMA journal_mode = WAL").fetchone()[0] == "wal":
+                connection.execute("PRAGMA synchronous = NORMAL")
+
+    atexit.register(empty_log, database)
 
 
 def _artifacts(home: Path) -> str:
