@@ -26,14 +26,20 @@ import sys
 import time
 from pathlib import Path
 
+from mlflow import MlflowClient
 from mlflow.entities import Dataset, DatasetInput, Metric, Param
 
-from mudik.tracking.store import open_store
+if sys.argv[2] == "tuned":
+    from mudik.tracking.store import open_store
 
-store = open_store(Path("floor"))
-client, started = store.client, time.perf_counter()
+    store = open_store(Path("floor"))
+    client, experiment = store.client, store.experiment_id
+else:
+    client = MlflowClient("sqlite:///floor.db", "sqlite:///floor.db")
+    experiment = client.create_experiment("floor")
+started = time.perf_counter()
 for number in range(int(sys.argv[1])):
-    run = client.create_run(store.experiment_id).info
+    run = client.create_run(experiment).info
     metrics = [Metric(f"metric_{k}", 1.0, 0, 0) for k in range(36)]
     client.log_batch(run.run_id, metrics, [Param(f"param_{k}", "text") for k in range(22)])
     client.log_inputs(run.run_id, [DatasetInput(Dataset(f"series_{number}", "0", "local", "{}"))])
@@ -72,11 +78,12 @@ def batch(count: int) -> tuple[float, float]:
         return run, _timed(folder, *MUDIK, "forecast", "batch.csv")
 
 
-def mlflow_floor(count: int) -> float:
+def mlflow_floor(count: int, tuned: bool) -> float:
     """Seconds that MLflow alone takes to track and register that many series on SQLite, with as
-    many parameters and metrics as mudik logs, a dataset, and no artifact."""
+    many parameters and metrics as mudik logs, a dataset, and no artifact. A `tuned` store has
+    the write-ahead log that mudik gives its own."""
     with tempfile.TemporaryDirectory() as folder:
-        return float(_python(folder, "-c", MLFLOW_ALONE, str(count)))
+        return float(_python(folder, "-c", MLFLOW_ALONE, str(count), "tuned" if tuned else "plain"))
 
 
 def _timed(folder: str, *words: str) -> float:

@@ -151,9 +151,10 @@ def tree(series: list[Series], folder: Path) -> None:
 def run(series: list[Series], folder: Path) -> None:
     report("mudik run / an empty Prefect flow, one series", *run_speed.one_series())
     published, forecast = run_speed.batch(1000)
-    floor = run_speed.mlflow_floor(1000)
+    bare, tuned = (run_speed.mlflow_floor(1000, tuned) for tuned in (False, True))
     report("mudik run --publish / mudik forecast, 1,000 series", published, forecast)
-    report("mudik run --publish / MLflow's calls alone", published, floor)
+    report("mudik run --publish / MLflow's bare calls", published, bare)
+    report("mudik run --publish / MLflow's calls with a write-ahead log", published, tuned)
 
 
 def production(series: list[Series], folder: Path) -> None:

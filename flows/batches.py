@@ -1,10 +1,12 @@
 """Taking series through the stages' tasks in batches: here, on local processes or on Dask."""
 
+import os
+import sys
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import cloudpickle
@@ -70,11 +72,19 @@ def _study_locally(context: bytes, brief: bool, lang: str, jobs: Sequence[Job]) 
     """In a worker process the tasks join the flow's run through its `context`."""
     if FlowRunContext.get():
         return _study(Batch(jobs, brief), lang)
+    _give_way()
     with hydrated_context(cloudpickle.loads(context)):
         try:
             return _study(Batch(jobs, brief), lang)
         finally:
             flush_prefect()
+
+
+@cache
+def _give_way() -> None:
+    """The flow's own process writes to MLflow and sets the pace, so it must not wait for a core."""
+    if sys.platform != "win32":
+        os.nice(5)
 
 
 def flush_prefect() -> None:

@@ -16,7 +16,6 @@ from mudik.flows.batches import Studied, study_in_batches
 from mudik.flows.request import Request
 from mudik.flows.watching import SeriesFailed, watcher
 from mudik.forecaster import summary
-from mudik.forecaster.documents import model_to_json
 from mudik.months import format_month
 from mudik.parallel import Failure
 from mudik.report.index import batch_page
@@ -109,9 +108,9 @@ class Retraining:
         (own, files), *trials = found.runs
         run_id = self._start(top, own)
         artifacts = writer.artifact_uri(run_id)
-        files = {**files, **model.model_files(outcome.model, run_id)}
+        files = {**files, **model.model_files(found.model_json, run_id)}
         if self._alone:
-            self._outputs.write("model.json", model_to_json(outcome.model))
+            self._outputs.write("model.json", found.model_json)
         elif found.page:  # A full study is a batch of its own, so these tables are its alone.
             files |= {f"{name}.csv": csv_file(name, t) for name, t in studied.tables.items()}
             files["report.html"] = found.page

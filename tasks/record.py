@@ -10,6 +10,7 @@ from prefect.artifacts import create_markdown_artifact
 
 from mudik.evaluation.study import Outcome
 from mudik.forecaster.changes import explain_change
+from mudik.forecaster.documents import model_to_json
 from mudik.operations.ledger import unpack_model
 from mudik.report.changed import change_summary
 from mudik.report.index import SeriesSummary, summarise
@@ -37,6 +38,7 @@ class Described:
     """
 
     outcome: Outcome
+    model_json: str
     summary: SeriesSummary
     page: str | None
     runs: Sequence[tuple[run_content.Record, Mapping[str, str]]]
@@ -52,14 +54,15 @@ def describe(job: Job, outcome: Outcome, brief: bool, lang: str) -> Described:
         change = explain_change(unpack_model(packed), before, outcome.model, outcome.prediction)
     if change:
         said = Phrase(*(change_summary(change, outcome.model, code) for code in LANGUAGES))
+    stored = model_to_json(outcome.model)
     if brief:
-        return Described(outcome, summarise(outcome), None, [(own, {})], said, {})
+        return Described(outcome, stored, summarise(outcome), None, [(own, {})], said, {})
     runs = [(own, _table_files(selection_tables(outcome.model)))]
     for trial in outcome.trials:
         tables = selection_tables(trial.model, run_content.is_linear(trial)) if trial.model else {}
         runs.append((run_content.trial_record(outcome, trial), _table_files(tables)))
     page = series_page(outcome, lang, change, job.alone)
-    return Described(outcome, summarise(outcome), page, runs, said, write_up(outcome, lang))
+    return Described(outcome, stored, summarise(outcome), page, runs, said, write_up(outcome, lang))
 
 
 def summarise_run(lines: Sequence[str], store: "Store | None", run_id: str | None = None) -> None:

@@ -53,7 +53,7 @@ def _load_pyfunc(path: str) -> _Forecaster:
     return _Forecaster(model_from_json(Path(path).read_bytes()))
 
 
-def model_files(model: Fitted, run_id: str) -> dict[str, str]:
+def model_files(model_json: str, run_id: str) -> dict[str, str]:
     """The model's folder, by path within the run's artifacts.
 
     `mlflow.pyfunc.save_model` would write the same, but takes longer than fitting the model.
@@ -66,7 +66,7 @@ def model_files(model: Fitted, run_id: str) -> dict[str, str]:
     }
     files = {
         "MLmodel": json.dumps(_description() | identity, indent=2),  # JSON is YAML.
-        _DATA: model_to_json(model),
+        _DATA: model_json,
         **environment_files(),
     }
     return {f"{FOLDER}/{name}": text for name, text in files.items()}
@@ -76,7 +76,7 @@ def log_model(store: Store, run_id: str, model: Fitted) -> str:
     """Add the model to a run's artifacts, and return the address to register it by."""
     with store.guarded():
         artifacts = store.client.get_run(run_id).info.artifact_uri
-    store_texts(store, artifacts, model_files(model, run_id))
+    store_texts(store, artifacts, model_files(model_to_json(model), run_id))
     return f"{artifacts}/{FOLDER}"
 
 
