@@ -2,6 +2,7 @@ import io
 import os
 import signal
 import subprocess
+import threading
 from functools import partial
 
 import pandas as pd
@@ -106,6 +107,19 @@ def fragile(number):
     if number == 3:
         raise MudikError("three")
     return 12 // number, os.getpid()
+
+
+@pytest.mark.slow
+def test_work_goes_on_here_while_spawned_workers_start():
+    stop = threading.Event()
+    threading.Thread(target=stop.wait).start()  # With a second thread, forking is not safe.
+    try:
+        paths = list(spread(os.path.realpath, [f"/proc/self/{k}" for k in range(20)], jobs=2))
+    finally:
+        stop.set()
+    processes, numbers = zip(*(map(int, path.split("/")[2:]) for path in paths), strict=True)
+    assert numbers == tuple(range(20))
+    assert processes[2] == os.getpid() != processes[-1]
 
 
 def test_work_is_spread_in_order_with_failures_in_their_places():
