@@ -109,6 +109,8 @@ def by_day(model: Fitted, prediction: Prediction, season: Season) -> Days | None
     weights = np.array([_weights(_span(term, season.day), offsets, month) for term in own])
     effect, share = (weights * effects[:, month]).sum(axis=0), 1 / np.bincount(month)[month]
     base = season.base[month] * share
+    if model.series.floor == 0:
+        effect = _within_base(effect, base, month)
 
     rows = model.coefficients()
     known = {row.term: row for row in rows if row.model == rows[0].model and row.std_error}
@@ -134,6 +136,15 @@ def by_day(model: Fitted, prediction: Prediction, season: Season) -> Days | None
             sums = float(effect[part].sum()), float(base[part].sum())
             phases.append(Phase(names, int(offsets[at[0]]), int(offsets[at[-1]]), *sums))
     return Days(offsets, share, effect, base, sd, tuple(phases))
+
+
+def _within_base(effect: Floats, base: Floats, month: Ints) -> Floats:
+    """No day loses more than it has. The rest is taken from its month's other days, pro rata."""
+    values = base + effect
+    kept = np.maximum(values, 0)
+    sums, kept_sums = np.bincount(month, values), np.bincount(month, kept)
+    scale = np.divide(sums, kept_sums, out=np.zeros(len(sums)), where=kept_sums > 0)
+    return np.where((sums < kept_sums)[month], kept * scale[month] - base, effect)
 
 
 def _reaching(model: Fitted, prediction: Prediction, month: int) -> Prediction:

@@ -227,6 +227,11 @@ def _day_caveat(days: Days, t: Language) -> str:
         "Efek harian disimpulkan dari angka bulanan, seiring bergesernya tanggal hari raya. "
         "Kepastiannya lebih rendah daripada efek bulanan.",
     )
+    if np.isclose(days.effect, -days.base).any():
+        text += t(
+            " A dip of 100% means that the months show more of one than those days could hold.",
+            " Penurunan 100% berarti data bulanan turun melebihi daya tampung hari-hari itu.",
+        )
     if days.sd is None:
         text += t(" This model gives no range for them.", " Model ini tidak memberikan kisarannya.")
     return text
