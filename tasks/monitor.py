@@ -26,4 +26,4 @@ def score_and_alert(home: Path, config: Path, say: Say, alive: bool) -> None:
     if status := send_alerts(home, config, say, alive):
         say(f"{len(status.series):,} series checked; alerts: {len(status.alerts):,}.")
         for alert in status.alerts:
-            say(f"Alert: {alert_line(alert)}")
+            say(alert_line(alert))

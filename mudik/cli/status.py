@@ -94,7 +94,7 @@ def _show(found: "Status") -> None:
     for each in found.series:
         lines += [f"Note: {each.standing.name}: {n.en}" for n in each.notes if not n.warning]
     lines += [f"Note: {each.note.en}" for each in found.noted if each.series is None]
-    lines += [f"Alert: {alert_line(alert)}" for alert in found.alerts] or ["All is well."]
+    lines += [alert_line(alert) for alert in found.alerts] or ["All is well."]
     print("\n".join(map(printable, lines)))
 
 

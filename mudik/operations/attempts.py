@@ -71,7 +71,7 @@ def attempt(home: Path, kind: RunKind, config: Path | None, say: Say) -> Iterato
         status = send_alerts(home, config, say, bool(current and not current.run.error))
         news = [a for a in status.alerts if not _is_reported(a.note.code)] if status else []
         for alert in news[:_MOST_SAID]:
-            say(f"Alert: {alert_line(alert)}")
+            say(alert_line(alert))
         if len(news) > _MOST_SAID:
             say(f"`mudik status` lists all {len(news):,} alerts.")
 

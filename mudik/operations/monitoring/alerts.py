@@ -92,7 +92,9 @@ def changed_history(
     lost: set[int] = set()
     revised: dict[int, float] = {}
     for old in (*before, *arrival, *kept[-1:]):
-        lost.update(old.months[~np.isnan(old.values) & np.isnan(data.at(old.months))].tolist())
+        gone = ~np.isnan(old.values) & np.isnan(data.at(old.months))
+        padding = (old.values == 0) & (old.months < data.start)  # The reader advises blanking it.
+        lost.update(old.months[gone & ~padding].tolist())
         changes = revisions(old, data)
         large = changes > limits.revision_percent
         revised |= zip(old.months[large].tolist(), changes[large].tolist(), strict=True)

@@ -93,7 +93,9 @@ def standing_alerts(status: Status, outbox: Outbox) -> list[Raised]:
 
 
 def alert_line(alert: Alert) -> str:
-    return f"{alert.series}: {alert.note.en}" if alert.series else alert.note.en
+    """For a terminal or a log. The manual lists the alerts by their codes."""
+    about = f"{alert.series}: " if alert.series else ""
+    return f"Alert: {about}{alert.note.en} [{alert.note.code}]"
 
 
 def alert_json(alert: Alert) -> dict[str, str | None]:

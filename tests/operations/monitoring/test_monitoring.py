@@ -165,6 +165,12 @@ def test_data_that_ended_long_ago_is_stale_at_once_unless_until_ends_it(project)
     assert not project.alerts()
 
 
+def test_blanking_the_zeros_before_a_series_began_is_no_alert(project):
+    replay(project, scaled(SERIES, slice(0, 12), 0), [100])
+    replay(project, scaled(SERIES, slice(0, 12), np.nan), [101])
+    assert "history-shortened" not in project.alerts()
+
+
 @pytest.mark.parametrize(
     ("changed", "expected"),
     [
