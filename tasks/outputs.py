@@ -76,7 +76,7 @@ class Outputs:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
 
-    def finish(self, failures: Mapping[str, str | Failure], alone: bool) -> None:
+    def finish(self, failures: Mapping[str, Failure], alone: bool) -> None:
         """Add the workbook, the images and report.html, which is the page of a series that is
         `alone`. Such a series also gets its regressors for X-13."""
         sheets = {

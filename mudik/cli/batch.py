@@ -56,9 +56,9 @@ def table_text(table: str, horizon: int, model: "Fitted") -> tuple[str, tuple[No
     return csv_text(frame), notes
 
 
-def check_table(table: str, count: int) -> None:
+def check_table(table: str, count: int, remedy: str) -> None:
     if table == "x13" and count > 1:
-        raise MudikError(f"X-13 takes one series at a time, and these are {count:,}. Name one.")
+        raise MudikError(f"X-13 takes one series at a time, and these are {count:,}. {remedy}")
 
 
 def exit_if_failed(succeeded: int, total: int) -> None:

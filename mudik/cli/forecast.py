@@ -42,7 +42,7 @@ def forecast(
 ) -> None:
     """Forecast each series, and print the result as CSV."""
     members = _members(sources, reading, model)
-    check_table(table, len(members))
+    check_table(table, len(members), "Name one with --series.")
 
     from mudik.batch import use_models
 

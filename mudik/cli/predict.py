@@ -78,7 +78,7 @@ def predict(
         found = [find_champion(ledger, name) for name in names] if names else list_champions(ledger)
         if not found:
             raise MudikError(f"nothing has been published from {home}. `mudik run` publishes.")
-        check_table(table, len(found))
+        check_table(table, len(found), "Name one.")
         # Every table has the same columns, so each has all the levels that any was published with.
         wanted = tuple({*(levels or ()), *(level for each in found for level in each.levels)})
         # Gathered first, so that a slow reader cannot hold up a publication.

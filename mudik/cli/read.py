@@ -36,7 +36,7 @@ def read(sources: Sources, source: SourceOptions, home: Home = None) -> None:
     found = read_series(sources, source.to_options(), find_home(home, DEFAULT_CONFIG) / "cache")
     _write("unique_id,ds,y\n", map(_as_csv, found))
     rows = [_summary(series) for series in found[:_MOST_LISTED]]
-    origins = dict.fromkeys(series.source for series in found)
+    origins = dict.fromkeys(part for each in found for part in each.source.split("; "))
     title = f"{len(found):,} series from {'; '.join(list(origins)[:3])}"
     show_table(_SUMMARY, rows, title + ("; …" if len(origins) > 3 else ""))
     if len(found) > len(rows):

@@ -66,7 +66,7 @@ def summarise(outcome: Outcome) -> SeriesSummary:
 
 def batch_page(
     summaries: Sequence[SeriesSummary],
-    failures: Mapping[str, str | Failure],
+    failures: Mapping[str, Failure],
     links: Mapping[str, str],
     lang: str = "en",
 ) -> str:
@@ -139,9 +139,7 @@ def in_order(summaries: Sequence[SeriesSummary]) -> Iterator[tuple[SeriesSummary
         waiting += [(each, depth + 1) for each in reversed(children.get(summary.name, []))]
 
 
-def failure_text(failure: str | Failure, t: Language) -> str:
-    if isinstance(failure, str):
-        failure = Failure(failure)
+def failure_text(failure: Failure, t: Language) -> str:
     reason = t.phrase(error_phrase(failure.message, failure.indonesian))
     return f"{t('No forecast', 'Gagal diprakirakan')}: {reason}"
 
@@ -155,7 +153,9 @@ def batch_cards(summaries: Sequence[SeriesSummary], failed: int, t: Language) ->
         Card(
             t("Failed", "Gagal"),
             t.number(failed),
-            t("No forecast could be made.", "Prakiraannya tidak dapat dibuat."),
+            t("No forecast could be made.", "Prakiraannya tidak dapat dibuat.")
+            if failed
+            else t("Every series was forecast.", "Semua deret berhasil diprakirakan."),
             "failure" if failed else "",
         ),
         Card(

@@ -29,7 +29,7 @@ _FIRST_DATED_YEAR = 1901
 def add_planner_sheets(
     book: Any,
     summaries: Sequence[SeriesSummary],
-    failures: Mapping[str, str | Failure],
+    failures: Mapping[str, Failure],
     t: Language,
 ) -> None:
     """The workbook opens on the first of them. A brief study has no sheet of its own."""
@@ -55,7 +55,7 @@ def _overview(
     book: Any,
     name: str,
     summaries: Sequence[SeriesSummary],
-    failures: Mapping[str, str | Failure],
+    failures: Mapping[str, Failure],
     t: Language,
 ) -> None:
     largest = max((abs(each.total.ranges[80][1]) for each in summaries), default=0)

@@ -51,6 +51,7 @@ def pacf_figure(model: Fitted, table: pd.DataFrame, t: Language) -> bytes:
     axes.axhline(limit, color=_RED, ls="--", lw=0.9, label=label)
     axes.axhline(-limit, color=_RED, ls="--", lw=0.9)
     axes.set(xlabel="Lag", ylabel="PACF", xticks=table["lag"])
+    axes.set_ylim(1.15 * min(-limit, table["pacf"].min()), 1.15 * max(limit, table["pacf"].max()))
     _value_axis(axes, t)
     figure.legend(loc="outside lower center", frameon=False)
     title = t("Partial autocorrelation of the levels", "Autokorelasi parsial data level")

@@ -183,7 +183,11 @@ def test_the_first_screen_needs_no_jargon(studied):
 
 
 def test_a_failure_is_told_in_the_pages_language():
-    failures = {"a": Failure("too short.", "terlalu pendek."), "b": Failure("odd."), "c": "lost."}
+    failures = {
+        "a": Failure("too short.", "terlalu pendek."),
+        "b": Failure("odd."),
+        "c": Failure("lost."),
+    }
     english, indonesian = (words(batch_page([], failures, {}, lang)) for lang in ("en", "id"))
     assert "a No forecast: too short. b No forecast: odd. c No forecast: lost." in english
     assert "a Gagal diprakirakan: terlalu pendek. b" in indonesian
@@ -243,3 +247,23 @@ def test_a_forecast_that_has_not_changed_says_so_in_one_sentence(studied):
     assert re.fullmatch(
         r"[^.]*the same as the previous [\d,]+\.", change_summary(same, outcome.model)
     )
+
+
+def test_no_day_of_a_positive_series_loses_more_than_it_has():
+    """Simulated: so deep a dip in the feast's month that its three days cannot explain it."""
+    feasts = tuple(date(2001, 12, 17) + timedelta(round(354.37 * k)) for k in range(-1, 40))
+    y = np.random.default_rng(0).normal(1000, 5, 288)
+    y[[at for d in feasts if 0 <= (at := month_of(d.year, d.month) - month_of(2002, 1)) < 288]] /= 2
+    settings = Settings(
+        holidays=(Holiday("feast", dates=feasts),), windows=((0, 2),), country="none"
+    )
+    outcome = run_study(study.begin(Series("s", month_of(2002, 1), y), settings, brief=True), 12)
+    season = holiday_answers(outcome)[0].season
+    days = by_day(outcome.model, outcome.prediction, season)
+    assert (days.effect / days.base).min() == pytest.approx(-1)
+    assert sum(each.effect for each in days.phases) == pytest.approx(season.effect.sum())
+    assert "A dip of 100% means" in words(series_page(outcome))
+
+
+def test_an_index_without_failures_does_not_speak_of_one():
+    assert "Failed 0 Every series was forecast." in words(batch_page([], {}, {}))

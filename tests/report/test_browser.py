@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from mudik.parallel import Failure
 from mudik.report.index import batch_page, summarise
 from mudik.report.page import series_page
 
@@ -124,7 +125,7 @@ def test_users_text_stays_text_in_every_page(
     with opened(device) as show:
         for html in (
             series_page(outcome, "id"),
-            batch_page([summary], {hostile: hostile}, links),
+            batch_page([summary], {hostile: Failure(hostile)}, links),
             status_html(statuses, lang="id"),
         ):
             page = show(html)

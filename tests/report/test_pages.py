@@ -16,6 +16,7 @@ from mudik.evaluation.study import begin
 from mudik.forecaster.explain import residuals
 from mudik.forecaster.model_tables import forecast_table, holiday_table
 from mudik.notes import Note
+from mudik.parallel import Failure
 from mudik.report.figure import forecast_figure
 from mudik.report.index import batch_page, summarise
 from mudik.report.page import series_page
@@ -167,17 +168,19 @@ def test_an_unknown_language_is_refused_everywhere(studied, status_html):
 
 
 def test_a_badly_decoded_name_still_gives_a_page_that_can_be_written():
-    assert b"caf\xef\xbf\xbd" in batch_page([], {"caf\udce9": "no"}, {}).encode()
+    assert b"caf\xef\xbf\xbd" in batch_page([], {"caf\udce9": Failure("no")}, {}).encode()
 
 
 def test_the_index_lists_failures_then_warnings_then_the_rest(studied):
     calm, short = (summarise(studied(kind)) for kind in ("calm", "short"))
     summaries = [replace(calm, name="b"), replace(calm, name="A"), replace(short, name="y")]
-    page = batch_page(summaries, {"z": "too short."}, {"A": "series/a b#.html"})
+    page = batch_page(summaries, {"z": Failure("too short.")}, {"A": "series/a b#.html"})
     assert [row.split()[0] for row in listed(page)] == ["z", "y", "A", "b"]
     assert re.findall(r'<a href="(.*?)"', page) == ["series/a%20b%23.html"]
     assert "mudik report NAME" in page
-    assert page == batch_page(summaries[::-1], {"z": "too short."}, {"A": "series/a b#.html"})
+    assert page == batch_page(
+        summaries[::-1], {"z": Failure("too short.")}, {"A": "series/a b#.html"}
+    )
     assert "mudik report" not in batch_page([calm], {}, {calm.name: "a.html"})
 
 
