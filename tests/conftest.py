@@ -38,6 +38,6 @@ def prefect_server(tmp_path_factory):
 
 
 def pytest_collection_modifyitems(items):
-    """The files with slow tests go first, so that the two processes finish together."""
+    """The files with slow tests go first, so that the processes finish together."""
     slow = {item.path for item in items if item.get_closest_marker("slow")}
     items.sort(key=lambda item: item.path not in slow)
