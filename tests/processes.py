@@ -14,6 +14,7 @@ import httpx
 from typer.testing import CliRunner
 
 from mudik.cli.app import app
+from mudik.errors import MudikError
 
 QUIET = {
     "DO_NOT_TRACK": "1",
@@ -67,3 +68,10 @@ def answers(url):
         return httpx.get(url, trust_env=False).status_code == 200
     except httpx.TransportError:
         return False
+
+
+def fragile(number):
+    """Work for a pool. It is here because a spawned worker cannot import a test's module."""
+    if number == 3:
+        raise MudikError("three")
+    return 12 // number, os.getpid()

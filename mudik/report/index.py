@@ -155,7 +155,7 @@ def batch_cards(summaries: Sequence[SeriesSummary], failed: int, t: Language) ->
             t.number(failed),
             t("No forecast could be made.", "Prakiraannya tidak dapat dibuat.")
             if failed
-            else t("Every series was forecast.", "Semua deret berhasil diprakirakan."),
+            else t("Every series was forecast.", "Semua prakiraan berhasil dibuat."),
             "failure" if failed else "",
         ),
         Card(

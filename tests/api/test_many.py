@@ -102,6 +102,6 @@ def test_a_model_shows_itself_in_a_notebook_with_its_name_as_text():
     ],
 )
 def test_a_month_whose_midnight_is_skipped_or_repeated_starts_when_it_can(zone, last, expected):
-    dates = pd.date_range(end=last, periods=60, freq="MS", tz=zone)
-    result = mudik.forecast(pd.DataFrame({"ds": dates, "y": VALUES[0]}), 2)
+    dates = pd.date_range(end=last, periods=54, freq="MS", tz=zone)
+    result = mudik.forecast(pd.DataFrame({"ds": dates, "y": VALUES[0][:54]}), 2)
     assert result.ds[0] == pd.Timestamp(expected)

@@ -8,9 +8,10 @@ from functools import partial
 import pandas as pd
 import pytest
 from commands import MUDIK, mudik
+from processes import fragile
 from simulations import passengers
 
-from mudik import MudikError, fit, read
+from mudik import fit, read
 from mudik.forecaster.model_tables import series_table
 from mudik.parallel import Failure, spread
 
@@ -103,22 +104,17 @@ def test_a_closed_pipe_and_ctrl_c_end_quietly(tmp_path, interrupt):
         assert child.wait() == (1 if interrupt == "pipe" else 130)
 
 
-def fragile(number):
-    if number == 3:
-        raise MudikError("three")
-    return 12 // number, os.getpid()
-
-
 @pytest.mark.slow
 def test_work_goes_on_here_while_spawned_workers_start():
     stop = threading.Event()
-    threading.Thread(target=stop.wait).start()  # With a second thread, forking is not safe.
+    second = threading.Thread(target=stop.wait)  # With another thread, forking is not safe.
+    second.start()
     try:
-        paths = list(spread(os.path.realpath, [f"/proc/self/{k}" for k in range(20)], jobs=2))
+        numbers, processes = zip(*spread(fragile, [1, 2, 4, 6, 12] * 4, jobs=2), strict=True)
     finally:
         stop.set()
-    processes, numbers = zip(*(map(int, path.split("/")[2:]) for path in paths), strict=True)
-    assert numbers == tuple(range(20))
+        second.join()
+    assert numbers == (12, 6, 3, 2, 1) * 4
     assert processes[2] == os.getpid() != processes[-1]
 
 
