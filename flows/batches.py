@@ -1,5 +1,6 @@
 """Taking series through the stages' tasks in batches: here, on local processes or on Dask."""
 
+import asyncio
 import os
 import sys
 from collections import deque
@@ -104,16 +105,28 @@ def _on_dask(batches: Iterator[Batch], lang: str, address: str) -> Iterator[Stud
         runner = _connect(stack, address)
         waiting: deque[Any] = deque()
         try:
+            _flush_workers(runner.client)
             for batch in batches:
                 waiting.append(runner.submit(_study_on_worker, {"batch": batch, "lang": lang}))
                 if len(waiting) > 4 * sum(runner.client.nthreads().values()):
                     yield _collect(waiting.popleft(), runner.client, address)
             while waiting:
                 yield _collect(waiting.popleft(), runner.client, address)
+            _flush_workers(runner.client)
         except (OSError, RuntimeError):
             raise Unavailable(
                 f"the connection to the Dask scheduler at {address} was lost."
             ) from None
+
+
+def _flush_workers(client: Any) -> None:
+    """Until it is flushed, a worker reports to the first Prefect server that it met. Once that has
+    stopped, the reports pile up, each with its batch's results."""
+    client.run(_flush_in_thread, on_error="ignore")
+
+
+async def _flush_in_thread() -> None:
+    await asyncio.to_thread(flush_prefect)
 
 
 def _connect(stack: ExitStack, address: str) -> Any:
