@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from types import SimpleNamespace
 
+import httpx
 import pandas as pd
 import pytest
 from commands import mudik
@@ -180,6 +181,20 @@ def test_dask_gives_the_forecasts_of_a_local_run(site, local, small):
     assert ours.iloc[:, 1:].equals(theirs.iloc[:24, 1:])
     tasks = tasks_of(site, small, 1 + 3 + 2 * 6 + 1)
     assert [tasks.count((name, "COMPLETED")) for name in ["batch", *TASKS]] == [3, 1, *[2] * 6]
+
+
+def test_the_workers_report_to_the_prefect_server_of_a_later_run(site, small, prefect_server):
+    (site.root / "later.csv").write_text(as_csv(*MANY[:1]))
+    env = site.env | prefect_server
+    result = mudik("run", "later.csv", "--dask", site.scheduler, cwd=site.root, env=env)
+    assert result.returncode == 0, result.stderr
+    top = [each for each in mlflow_runs(site.mlflow) if "mlflow.parentRunId" not in each.tags][-1]
+    asked = {
+        "flow_runs": {"id": {"any_": [top.tags["prefect.flow_run_id"]]}},
+        "task_runs": {"name": {"like_": "evaluation"}},
+    }
+    count = f"{prefect_server['PREFECT_API_URL']}/task_runs/count"
+    wait_until(lambda: httpx.post(count, json=asked, trust_env=False).json() == 1, 60)
 
 
 def test_a_small_batch_has_a_page_and_child_runs_for_each_series_whatever_its_name(small):
