@@ -11,7 +11,7 @@ run: install  ## The whole pipeline on the simulated example.
 	@$(BIN)/mudik run example
 
 test: .venv/.test
-	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 quick: .venv/.test  ## The tests that start no server.
 	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow"
