@@ -107,7 +107,13 @@ class Site(Project):
         return started(words, self.folder, env, stop)
 
     def ask(self, path, **body):
-        return self.http.post(f"{self.prefect}/api/{path}", json=body).raise_for_status().json()
+        """Prefect answers 503 while its database is busy, and its own client then asks again."""
+
+        def answered():
+            reply = self.http.post(f"{self.prefect}/api/{path}", json=body)
+            return reply.status_code != 503 and reply
+
+        return eventually(answered, None, 60).raise_for_status().json()
 
     def runs(self, deployment, state=None):
         states = {"state": {"type": {"any_": [state]}}} if state else {}
